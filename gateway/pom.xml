@@ -1,0 +1,37 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.sinterdb</groupId>
+    <artifactId>sinter</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>sinter-gateway</artifactId>
+  <description>The plain gRPC API that every server accepts and forwards.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-common</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-client</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-common</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ch.qos.logback</groupId>
+      <artifactId>logback-classic</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>
