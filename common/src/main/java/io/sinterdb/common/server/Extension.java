@@ -1,8 +1,8 @@
 package io.sinterdb.common.server;
 
 import io.sinterdb.common.http.Pages;
-import io.sinterdb.common.rpc.Channels;
 import io.sinterdb.common.rpc.Routes;
+import io.sinterdb.common.transport.Channels;
 
 /** What a process serves beside its role. A simulation leaves it out, so it may use real time and threads. */
 public interface Extension extends AutoCloseable {

@@ -13,6 +13,8 @@ import java.util.stream.Stream;
 public final class SettingCatalog {
     private static final List<Setting<?>> ALL = Stream.of(
                     ClusterSettings.class,
+                    SecuritySettings.class,
+                    ZooKeeperSettings.class,
                     CoordinatorSettings.class,
                     RegionServerSettings.class,
                     CompactionSettings.class,

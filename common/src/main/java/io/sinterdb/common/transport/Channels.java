@@ -1,10 +1,10 @@
-package io.sinterdb.common.rpc;
+package io.sinterdb.common.transport;
 
 import io.grpc.Channel;
 import io.grpc.ChannelCredentials;
 import io.sinterdb.common.security.Grants;
 
-/** Connections to other servers, for the streams that {@link Network} does not carry. */
+/** Connections to other servers, for the streams that {@code Network} does not carry. */
 public interface Channels {
     /** A channel whose calls have the rights of {@code caller}. Ask again for each call; never shut it down. */
     Channel to(String address, Grants caller);
