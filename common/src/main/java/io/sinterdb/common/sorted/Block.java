@@ -1,0 +1,42 @@
+package io.sinterdb.common.sorted;
+
+/**
+ * One or more entries in key order, uncompressed, verified and immutable.
+ *
+ * <pre>
+ * block := entry+  restart-offset:u32+  base-time:u64  entry-count:u32
+ * entry := shared:varint  suffix-length:varint  body-length:varint  key-suffix  body
+ * body  := (sequence * 4 + flags):varint  (write-time - base-time):zigzag  [(expiry - write-time):zigzag]  value
+ * </pre>
+ *
+ * A key is the first {@code shared} bytes of the key before it and then its suffix; {@code shared} is as long as it
+ * can be. Every eighth entry is a restart point, which shares nothing.
+ */
+public final class Block {
+    static final int RESTART_INTERVAL = 8;
+    static final int TRAILER_BYTES = Long.BYTES + Integer.BYTES;
+    static final int TOMBSTONE = 1;
+    static final int EXPIRES = 2;
+    static final int FLAG_BITS = 2;
+
+    private static final int OBJECT_BYTES = 32;
+
+    private final byte[] data;
+
+    Block(byte[] data) {
+        this.data = data;
+    }
+
+    public int entryCount() {
+        return Bytes.intAt(data, data.length - Integer.BYTES);
+    }
+
+    public int memoryBytes() {
+        return data.length + OBJECT_BYTES;
+    }
+
+    /** Returns a cursor that stands before the first entry. */
+    public BlockCursor cursor() {
+        return new BlockCursor(data, data.length);
+    }
+}
