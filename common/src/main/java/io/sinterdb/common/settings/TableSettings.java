@@ -47,6 +47,11 @@ public final class TableSettings {
             "Keys that agree up to this delimiter form an atomic group. Fixed when the table is created.");
     public static final Setting<Long> MEMTABLE_SIZE =
             Setting.table("memtable.size", ValueType.size("256B", "4GiB"), "64MiB", "Size at which a region flushes.");
+    public static final Setting<Duration> MEMTABLE_MAX_AGE = Setting.table(
+            "memtable.max-age",
+            ValueType.DURATION,
+            "30m",
+            "Time after its first write at which a memtable flushes, however small it is.");
     public static final Setting<Boolean> MEMTABLE_COMPACTION = Setting.table(
             "memtable.compaction",
             ValueType.FLAG,
