@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 public final class SettingCatalog {
     private static final List<Setting<?>> ALL = Stream.of(
                     ClusterSettings.class,
+                    StorageSettings.class,
                     SecuritySettings.class,
                     ZooKeeperSettings.class,
                     CoordinatorSettings.class,
