@@ -77,9 +77,13 @@ public final class FileScanner {
         return lastKey;
     }
 
+    public int rawBytesOfBlock() {
+        return frame().rawLength();
+    }
+
     /** Returns a second cursor, before the first entry of the present block. */
     public BlockCursor blockFromStart() {
-        lookAhead.reset(raw.array(), frame().rawLength());
+        lookAhead.reset(raw.array(), rawBytesOfBlock());
         return lookAhead;
     }
 

@@ -96,7 +96,7 @@ public final class SortedFileWriter implements Closeable {
 
     /** Whether the scanner's block is compressed and sized much as this writer would have done it. */
     public boolean canCopyBlock(FileScanner source) {
-        int length = source.frame().rawLength();
+        int length = source.rawBytesOfBlock();
         return source.codec() == options.getCompression()
                 && length >= blockBytes / 2
                 && (length <= blockBytes * 3 || source.entry().entryCount() == 1);
