@@ -1,0 +1,35 @@
+package io.sinterdb.bench;
+
+import io.sinterdb.bench.merge.MergeBenchmark;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The {@code bench} command. */
+@Command(
+        name = "bench",
+        description = "Measures Sinter beside its peers, and prints each figure with its target.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        showDefaultValues = true,
+        footer = "%nExit status: 0 every target met; 1 a target missed; 2 bad usage; 3 the run failed.",
+        subcommands = {
+            MergeBenchmark.class,
+        })
+public final class Bench {
+    private static final int BAD_USAGE = 2;
+    private static final int FAILED = 3;
+
+    private Bench() {}
+
+    public static void main(String[] args) {
+        CommandLine line = new CommandLine(new Bench())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setParameterExceptionHandler((e, arguments) -> {
+                    String command = e.getCommandLine().getCommandSpec().qualifiedName();
+                    System.err.println(e.getMessage() + "; see '" + command + " --help'");
+                    return BAD_USAGE;
+                })
+                .setExitCodeExceptionMapper(e -> FAILED);
+        System.exit(line.execute(args.length == 0 ? new String[] {"--help"} : args));
+    }
+}
