@@ -68,21 +68,20 @@ final class DecodingReader extends Reader {
     private boolean decode() throws IOException {
         chars.clear();
         CoderResult result = decodeBuffered();
-        while (chars.position() == 0 && (result.isError() || !ended)) {
-            if (result.isError() && !undecided) {
-                chars.flip();
-                String problem = guessed ? "is not in one known encoding" : "is not " + decoder.charset();
-                throw new TextException(name, line, "the text " + problem + "; " + remedy);
-            }
+        while (result.isError() ? undecided : chars.position() == 0 && !ended) {
             fill();
             if (result.isError()) {
                 undecided = false;
-                guessed = Encodings.isWindows1252(bytes);
+                guessed = Encodings.isWindows1252(chars.position() > 0 ? chars.get(chars.position() - 1) : last, bytes);
                 decoder = (guessed ? Encodings.WINDOWS_1252 : UTF_8).newDecoder();
             }
             result = decodeBuffered();
         }
         chars.flip();
+        if (result.isError() && !chars.hasRemaining()) {
+            String problem = guessed ? "is not in one known encoding" : "is not " + decoder.charset();
+            throw new TextException(name, line, "the text " + problem + "; " + remedy);
+        }
         countLines();
         return chars.hasRemaining();
     }

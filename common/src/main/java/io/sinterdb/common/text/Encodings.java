@@ -52,7 +52,7 @@ final class Encodings {
     }
 
     /** Whether bytes that start at a file's first one above ASCII are not UTF-8, and read as Western text. */
-    static boolean isWindows1252(ByteBuffer window) {
+    static boolean isWindows1252(char before, ByteBuffer window) {
         boolean utf8 = !UTF_8.newDecoder()
                 .decode(window.duplicate(), CharBuffer.allocate(window.remaining()), false)
                 .isError();
@@ -64,7 +64,7 @@ final class Encodings {
                 return false;
             }
         }
-        return readsAsWestern(WINDOWS_1252.decode(window.duplicate()));
+        return readsAsWestern(before + WINDOWS_1252.decode(window.duplicate()).toString());
     }
 
     /** Whether two bytes start a common character in UTF-8, and make no sense in Windows-1252. */
@@ -92,7 +92,7 @@ final class Encodings {
         int special = 0;
         int odd = 0;
         int run = 0;
-        for (int i = 0; i < text.length(); i++) {
+        for (int i = 1; i < text.length(); i++) {
             char c = text.charAt(i);
             if (c < 0x80 || PUNCTUATION.indexOf(c) >= 0) {
                 run = 0;
@@ -100,7 +100,7 @@ final class Encodings {
             }
             special++;
             run++;
-            char before = i > 0 ? text.charAt(i - 1) : ' ';
+            char before = text.charAt(i - 1);
             char after = i + 1 < text.length() ? text.charAt(i + 1) : ' ';
             boolean misplaced = Character.isLetter(c)
                     ? Character.isUpperCase(c) && Character.isLowerCase(before)

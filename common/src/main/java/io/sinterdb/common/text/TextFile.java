@@ -1,14 +1,18 @@
 package io.sinterdb.common.text;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.io.CountingInputStream;
 import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PushbackReader;
+import java.io.Reader;
 import java.nio.charset.Charset;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -21,7 +25,7 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A user's text file, read line by line in bounded memory.
+ * A user's text file, read in bounded memory.
  *
  * <p>It may be gzipped; be in UTF-8, UTF-16 or UTF-32 with a byte-order mark, or in UTF-8, UTF-16 or Windows-1252
  * without one; and end its lines with LF, CRLF or CR. Anything else is refused by a {@link TextException}: no
@@ -37,17 +41,10 @@ public final class TextFile implements Closeable {
     private final String name;
     private final CountingInputStream source;
     private final DecodingReader reader;
-    private final char[] buffer = new char[16 << 10];
+    private final char[] buffer = new char[64 << 10];
     private int position;
     private int limit;
-    private long lineNumber;
-
-    /**
-     * A line and its number, counted from 1.
-     *
-     * @param end the line end that followed the text, which is empty at the end of the file
-     */
-    public record Line(long number, String text, String end) {}
+    private long line = 1;
 
     /**
      * Reads a stream, which is closed with this file.
@@ -64,6 +61,11 @@ public final class TextFile implements Closeable {
             in.close();
             throw unreadable(name, e);
         }
+    }
+
+    /** Reads text that is in memory, as a parser does to try a {@link #preview} in several ways. */
+    public static TextFile of(String name, String text) throws IOException {
+        return new TextFile(name, new ByteArrayInputStream(text.getBytes(UTF_8)), UTF_8, SAVE_AS_UTF_8);
     }
 
     /** Opens a user's file as it is, or says why that cannot be done. */
@@ -83,12 +85,13 @@ public final class TextFile implements Closeable {
         try (TextFile text = new TextFile(file.toString(), openBytes(file), null, SAVE_AS_UTF_8)) {
             List<String> lines = new ArrayList<>();
             long chars = 0;
-            for (Line line = text.next(MAX_SMALL_FILE_CHARS); line != null; line = text.next(MAX_SMALL_FILE_CHARS)) {
-                chars += line.text().length() + 1;
+            String line;
+            while ((line = text.nextLine(MAX_SMALL_FILE_CHARS)) != null) {
+                chars += line.length() + 1;
                 if (chars > MAX_SMALL_FILE_CHARS) {
                     throw new TextException(text.name, "the file is over 4 MiB; check that it is the one meant");
                 }
-                lines.add(line.text());
+                lines.add(line);
             }
             return lines;
         }
@@ -99,27 +102,78 @@ public final class TextFile implements Closeable {
         return BLANK.trimFrom(text);
     }
 
-    /** Returns the next line, or null at the end. A line of more than {@code maxChars} is refused. */
-    public @Nullable Line next(int maxChars) throws IOException {
-        if (!hasMore()) {
+    /** Returns the next line without its end, or null after the last. A line of more than {@code maxChars} is refused. */
+    public @Nullable String nextLine(int maxChars) throws IOException {
+        if (peek() < 0) {
             return null;
         }
-        lineNumber++;
-        List<String> parts = new ArrayList<>(1);
-        long length = 0;
+        long number = line;
+        StringBuilder text = new StringBuilder();
+        readUntil('\n', text, maxChars);
+        if (text.length() > maxChars) {
+            throw new TextException(name, number, "the line is over " + maxChars + " characters; check the file");
+        }
+        skipLineEnd();
+        return text.toString();
+    }
+
+    /** Returns the next character without taking it, or -1 at the end. */
+    public int peek() throws IOException {
+        if (position == limit) {
+            limit = Math.max(0, reader.read(buffer, 0, buffer.length));
+            position = 0;
+        }
+        return position < limit ? buffer[position] : -1;
+    }
+
+    /** Takes the character that {@link #peek} returned, which is no line end. */
+    public void skip() {
+        position++;
+    }
+
+    /** Moves text to {@code target} up to a {@code stop}, a line end or the file's end, or until it exceeds a length. */
+    public void readUntil(char stop, StringBuilder target, int maxChars) throws IOException {
         do {
-            int start = position;
-            while (position < limit && buffer[position] != '\n' && buffer[position] != '\r') {
-                position++;
+            int end = position;
+            while (end < limit && buffer[end] != stop && buffer[end] != '\n' && buffer[end] != '\r') {
+                end++;
             }
-            length += position - start;
-            if (length > maxChars) {
-                throw new TextException(
-                        name, lineNumber, "the line is over " + maxChars + " characters; check the file's format");
-            }
-            parts.add(new String(buffer, start, position - start));
-        } while (position == limit && hasMore());
-        return new Line(lineNumber, parts.size() == 1 ? parts.get(0) : String.join("", parts), lineEnd());
+            target.append(buffer, position, end - position);
+            position = end;
+        } while (position == limit && target.length() <= maxChars && peek() >= 0);
+    }
+
+    /** Takes a line end, if one is next, and returns it. */
+    public String skipLineEnd() throws IOException {
+        int first = peek();
+        if (first != '\n' && first != '\r') {
+            return "";
+        }
+        position++;
+        line++;
+        if (first == '\r' && peek() == '\n') {
+            position++;
+            return "\r\n";
+        }
+        return first == '\r' ? "\r" : "\n";
+    }
+
+    /** Returns the start of the text that has not been taken: tens of thousands of characters, if there are so many. */
+    public String preview() throws IOException {
+        return peek() < 0 ? "" : new String(buffer, position, limit - position);
+    }
+
+    /** Hands the rest of the text to a parser that counts lines by itself. */
+    public Reader rest() throws IOException {
+        PushbackReader rest = new PushbackReader(reader, buffer.length);
+        rest.unread(buffer, position, limit - position);
+        position = limit;
+        return rest;
+    }
+
+    /** Returns the number of the line that is read next, counted from 1. */
+    public long line() {
+        return line;
     }
 
     public String name() {
@@ -155,28 +209,6 @@ public final class TextFile implements Closeable {
             return new TextException(name, "the gzip data is damaged or cut short; copy the file again");
         }
         return new TextException(name, "it cannot be read (" + cause.getMessage() + "); check the path");
-    }
-
-    private boolean hasMore() throws IOException {
-        if (position == limit) {
-            limit = Math.max(0, reader.read(buffer, 0, buffer.length));
-            position = 0;
-        }
-        return position < limit;
-    }
-
-    private String lineEnd() throws IOException {
-        if (position == limit) {
-            return "";
-        }
-        if (buffer[position++] == '\n') {
-            return "\n";
-        }
-        if (hasMore() && buffer[position] == '\n') {
-            position++;
-            return "\r\n";
-        }
-        return "\r";
     }
 
     private static InputStream unpack(String name, InputStream source) throws IOException {
