@@ -1,0 +1,46 @@
+package io.sinterdb.common.pacing;
+
+import io.sinterdb.common.runtime.Environment;
+import java.time.Duration;
+
+/**
+ * Holds step-wise work to a rate that may change at any time. Each step is paid for after it is done, so its size
+ * need not be known. One thread at a time may use it.
+ */
+public final class Pacer {
+    /** Bounds a wait, so that a new rate takes effect soon, and the credit that a late timer leaves. */
+    private static final long SLICE_NANOS = 100_000_000;
+
+    private final Environment environment;
+    private double bytesPerNano;
+    private double debt;
+    private long settled;
+
+    /** Starts with no limit. */
+    public Pacer(Environment environment) {
+        this.environment = environment;
+        this.settled = environment.nanoTime();
+    }
+
+    /** Zero sets no limit. */
+    public void setRate(long bytesPerSecond) {
+        settle();
+        bytesPerNano = bytesPerSecond / 1e9;
+    }
+
+    public void spend(long bytes) {
+        debt += bytes;
+    }
+
+    /** Returns zero if the next step may begin, and otherwise how long to wait before asking again. */
+    public Duration delay() {
+        settle();
+        return debt <= 0 ? Duration.ZERO : Duration.ofNanos((long) Math.min(SLICE_NANOS, debt / bytesPerNano + 1));
+    }
+
+    private void settle() {
+        long now = environment.nanoTime();
+        debt = bytesPerNano == 0 ? 0 : Math.max(debt - (now - settled) * bytesPerNano, -SLICE_NANOS * bytesPerNano);
+        settled = now;
+    }
+}
