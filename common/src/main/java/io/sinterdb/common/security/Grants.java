@@ -1,6 +1,7 @@
 package io.sinterdb.common.security;
 
 import io.grpc.Context;
+import io.grpc.Metadata;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.settings.ValueType;
 import io.sinterdb.proto.v1.Failure.Code;
@@ -16,6 +17,10 @@ public final class Grants {
     /** The grants of a server, and of everybody where security is off. */
     public static final Grants ALL = new Grants("server", null, Map.of(EVERY_TABLE, Right.ADMIN));
 
+    /** Carries {@code Bearer TOKEN}. */
+    public static final Metadata.Key<String> HEADER =
+            Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
+
     static final Context.Key<Grants> KEY = Context.keyWithDefault("sinter-grants", ALL);
 
     private final String name;
@@ -27,8 +32,7 @@ public final class Grants {
         this.name = name;
         this.token = token;
         this.rights = Map.copyOf(rights);
-        Right everywhere = rights.get(EVERY_TABLE);
-        this.onEveryTable = strength(everywhere);
+        this.onEveryTable = strength(rights.get(EVERY_TABLE));
     }
 
     /**
@@ -57,6 +61,10 @@ public final class Grants {
     /** The token to present when a call is passed on in this caller's name. A server has none. */
     public Optional<String> token() {
         return Optional.ofNullable(token);
+    }
+
+    boolean hasSameRights(Grants other) {
+        return rights.equals(other.rights);
     }
 
     private static int strength(@Nullable Right right) {

@@ -85,6 +85,11 @@ public final class ClusterSettings {
             ValueType.DURATION,
             "2m",
             "How long a stopping server tries to hand on its work. After that, failover does the rest.");
+    public static final Setting<String> LOGGING_LEVEL = Setting.server(
+            "logging.level",
+            ValueType.choice(List.of("debug", "info", "warn", "error")),
+            "info",
+            "The least that a server reports on standard error.");
 
     private ClusterSettings() {}
 
