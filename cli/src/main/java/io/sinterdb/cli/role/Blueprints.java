@@ -1,0 +1,18 @@
+package io.sinterdb.cli.role;
+
+import io.sinterdb.common.server.Blueprint;
+import io.sinterdb.compactionserver.CompactionServer;
+import io.sinterdb.proto.internal.Role;
+import java.util.List;
+
+/** The one place that knows every kind of server. */
+public final class Blueprints {
+    private Blueprints() {}
+
+    public static Blueprint of(Role role) {
+        return switch (role) {
+            case ROLE_COMPACTION_SERVER -> new Blueprint(role, CompactionServer::new, List.of());
+            default -> throw new IllegalArgumentException("no such role: " + role);
+        };
+    }
+}
