@@ -15,7 +15,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -27,7 +26,6 @@ import org.slf4j.LoggerFactory;
 /** Storage in a directory that several processes share. The file system must have hard links. */
 final class DirectoryStore implements FileStore {
     private static final Logger LOG = LoggerFactory.getLogger(DirectoryStore.class);
-    private static final Duration SCRATCH_LIFE = Duration.ofMinutes(10);
     private static final int CREATE_ATTEMPTS = 100;
 
     private final Path root;
@@ -210,9 +208,8 @@ final class DirectoryStore implements FileStore {
         return entries;
     }
 
-    /** Removes what killed processes left. A paused writer that loses its file merely fails its attempt. */
     private void sweepScratch() {
-        Instant limit = Instant.now().minus(SCRATCH_LIFE);
+        Instant limit = Instant.now().minus(ObjectNames.SCRATCH_LIFE);
         try {
             for (Path file : entries(root.resolve(ObjectNames.SCRATCH))) {
                 if (Files.getLastModifiedTime(file).toInstant().isBefore(limit)) {

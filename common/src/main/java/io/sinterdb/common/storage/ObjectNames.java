@@ -5,6 +5,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import com.google.common.base.Splitter;
 import com.google.common.base.Strings;
 import com.google.common.primitives.Longs;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
@@ -12,6 +13,9 @@ import java.util.Objects;
 public final class ObjectNames {
     /** Where a back end prepares objects. It is never listed, and no object's name may start with it. */
     public static final String SCRATCH = ".tmp";
+
+    /** An older scratch file was left by a killed process, or by a paused one that merely fails if it is deleted. */
+    public static final Duration SCRATCH_LIFE = Duration.ofMinutes(10);
 
     private static final int DIGITS = 19;
 
