@@ -26,6 +26,20 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-storage-hdfs</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-storage-s3</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit-junit6</artifactId>
       <scope>test</scope>

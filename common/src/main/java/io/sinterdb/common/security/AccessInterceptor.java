@@ -3,6 +3,7 @@ package io.sinterdb.common.security;
 import com.google.protobuf.Message;
 import io.grpc.Context;
 import io.grpc.Contexts;
+import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Grpc;
 import io.grpc.Metadata;
@@ -38,7 +39,14 @@ final class AccessInterceptor implements ServerInterceptor {
         AccessRules.Rule rule = AccessRules.forTokens(method)
                 .orElseThrow(() -> new ServiceException(Code.FORBIDDEN, method + " is for the cluster's own servers"));
         Context context = Context.current().withValue(Grants.KEY, caller);
-        return new SimpleForwardingServerCallListener<>(Contexts.interceptCall(context, call, headers, next)) {
+        ServerCall<Q, R> filtered = new SimpleForwardingServerCall<>(call) {
+            @Override
+            @SuppressWarnings("unchecked") // A reply keeps its type.
+            public void sendMessage(R reply) {
+                super.sendMessage((R) AccessRules.visibleTo(caller, reply));
+            }
+        };
+        return new SimpleForwardingServerCallListener<>(Contexts.interceptCall(context, filtered, headers, next)) {
             private Tokens checkedAgainst = admittedBy;
 
             @Override

@@ -5,6 +5,7 @@ import static io.sinterdb.common.security.Right.READ;
 import static io.sinterdb.common.security.Right.WRITE;
 
 import com.google.protobuf.Message;
+import io.sinterdb.proto.v1.TableList;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -57,6 +58,18 @@ final class AccessRules {
 
     static Optional<Rule> forTokens(String method) {
         return Optional.ofNullable(RULES.get(method));
+    }
+
+    /** Leaves out of a reply what the caller may not see. */
+    static Object visibleTo(Grants caller, Object reply) {
+        if (reply instanceof TableList all) {
+            return TableList.newBuilder()
+                    .addAllTables(all.getTablesList().stream()
+                            .filter(table -> caller.allows(READ, table))
+                            .toList())
+                    .build();
+        }
+        return reply;
     }
 
     private static void allow(String service, Rule rule, String... methods) {
