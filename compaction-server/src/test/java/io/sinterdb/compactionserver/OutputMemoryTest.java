@@ -74,6 +74,8 @@ class OutputMemoryTest {
     }
 
     private List<Integer> sizes(String file, Integer... indexes) {
-        return memory.fetch(file, List.of(indexes)).stream().map(ByteString::size).toList();
+        return memory.fetch(file, List.of(indexes)).stream()
+                .map(ByteString::size)
+                .toList();
     }
 }

@@ -2,6 +2,7 @@ package io.sinterdb.common.pacing;
 
 import io.sinterdb.common.runtime.Environment;
 import java.time.Duration;
+import java.util.function.LongSupplier;
 
 /**
  * Holds step-wise work to a rate that may change at any time. Each step is paid for after it is done, so its size
@@ -11,15 +12,19 @@ public final class Pacer {
     /** Bounds a wait, so that a new rate takes effect soon, and the credit that a late timer leaves. */
     private static final long SLICE_NANOS = 100_000_000;
 
-    private final Environment environment;
+    private final LongSupplier nanoTime;
     private double bytesPerNano;
     private double debt;
     private long settled;
 
     /** Starts with no limit. */
     public Pacer(Environment environment) {
-        this.environment = environment;
-        this.settled = environment.nanoTime();
+        this(environment::nanoTime);
+    }
+
+    Pacer(LongSupplier nanoTime) {
+        this.nanoTime = nanoTime;
+        this.settled = nanoTime.getAsLong();
     }
 
     /** Zero sets no limit. */
@@ -39,7 +44,7 @@ public final class Pacer {
     }
 
     private void settle() {
-        long now = environment.nanoTime();
+        long now = nanoTime.getAsLong();
         debt = bytesPerNano == 0 ? 0 : Math.max(debt - (now - settled) * bytesPerNano, -SLICE_NANOS * bytesPerNano);
         settled = now;
     }
