@@ -1,5 +1,6 @@
 package io.sinterdb.common.runtime;
 
+import java.io.IOException;
 import java.util.Collection;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -9,6 +10,11 @@ import java.util.concurrent.Executor;
 
 /** What {@link CompletableFuture} lacks for code that throws checked exceptions. */
 public final class Futures {
+    /** Work that may block on storage. */
+    public interface Task {
+        void run() throws IOException;
+    }
+
     private Futures() {}
 
     /** Runs a task that may block on {@code executor}. */
@@ -24,8 +30,28 @@ public final class Futures {
         return result;
     }
 
+    /** As {@link #call}, for a task with no result. */
+    public static CompletableFuture<Void> run(Executor executor, Task task) {
+        return call(executor, () -> {
+                    task.run();
+                    return task;
+                })
+                .thenRun(() -> {});
+    }
+
     public static CompletableFuture<Void> all(Collection<? extends CompletableFuture<?>> futures) {
         return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** Completes {@code to} as {@code from} does. */
+    public static <T> void forward(CompletableFuture<T> from, CompletableFuture<T> to) {
+        from.whenComplete((result, failure) -> {
+            if (failure == null) {
+                to.complete(result);
+            } else {
+                to.completeExceptionally(failure);
+            }
+        });
     }
 
     /** Strips the wrappers that futures put around a failure. */

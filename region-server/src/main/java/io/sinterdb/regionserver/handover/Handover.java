@@ -1,0 +1,157 @@
+package io.sinterdb.regionserver.handover;
+
+import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.key.Keys;
+import io.sinterdb.common.manifest.FileRefs;
+import io.sinterdb.common.rpc.ServiceException;
+import io.sinterdb.common.runtime.Environment;
+import io.sinterdb.common.runtime.Futures;
+import io.sinterdb.common.settings.Settings;
+import io.sinterdb.common.settings.TableSettings;
+import io.sinterdb.regionserver.cache.OpenFile;
+import io.sinterdb.regionserver.cache.Warming;
+import io.sinterdb.regionserver.region.Region;
+import io.sinterdb.regionserver.region.Resources;
+import io.sinterdb.regionserver.tree.Frontier;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Moves a frontier through a committed compaction. Each step fetches the next hot output blocks, switches reads
+ * over, evicts the input blocks now behind the frontier, and only then caches the new ones, so that they take the
+ * old ones' room rather than compete for it.
+ *
+ * <p>Nothing here is needed for a right answer: the handover can end at any moment, for any reason. It runs on the
+ * region's loop, but for the fetching.
+ */
+final class Handover {
+    private static final Logger LOG = LoggerFactory.getLogger(Handover.class);
+
+    private final Region region;
+    private final Resources resources;
+    private final Holders holders;
+    private final List<OpenFile> inputs;
+    private final List<OpenFile> outputs;
+    private final long stepBytes;
+    private final long bytesPerSecond;
+    private final CompletableFuture<Void> ended = new CompletableFuture<>();
+    private final Environment.Timer deadline;
+
+    private Frontier frontier;
+    private int output;
+    private int nextBlock;
+
+    Handover(Region region, Frontier start, Holders holders) {
+        Settings settings = region.config().settings();
+        this.region = region;
+        this.resources = region.resources();
+        this.holders = holders;
+        this.frontier = start;
+        this.inputs = resources.openFiles().acquire(start.inputs());
+        this.outputs = resources.openFiles().acquire(start.outputs());
+        this.stepBytes = settings.get(TableSettings.HANDOVER_STEP);
+        this.bytesPerSecond = settings.get(TableSettings.HANDOVER_RATE);
+        this.deadline = resources
+                .environment()
+                .schedule(settings.get(TableSettings.HANDOVER_DEADLINE), region.loop(), this::end);
+    }
+
+    KeyRange range() {
+        return frontier.range();
+    }
+
+    CompletableFuture<Void> ended() {
+        return ended;
+    }
+
+    void step() {
+        if (ended.isDone() || output == outputs.size()) {
+            end();
+            return;
+        }
+        OpenFile file = outputs.get(output);
+        int fromBlock = nextBlock;
+        // The step holds the file itself, since the handover may end while it is fetching.
+        List<OpenFile> held =
+                List.of(resources.openFiles().acquire(frontier.outputs().get(output)));
+        Frontier before = frontier;
+        Futures.call(
+                        resources.warmers(),
+                        () -> Warming.of(
+                                file, fromBlock, stepBytes, (range, action) -> forEachReadKey(before, range, action)))
+                .thenCompose(step -> holders.fetch(file.name(), step.chosenBlocks())
+                        .thenCompose(stored -> Futures.call(resources.warmers(), () -> {
+                            step.fetch(stored);
+                            return step;
+                        })))
+                .thenAcceptAsync(this::advance, region.loop())
+                .whenCompleteAsync(
+                        (done, failure) -> {
+                            resources.openFiles().release(held);
+                            if (failure != null) {
+                                LOG.warn(
+                                        "Region {}: a handover ends early: {}",
+                                        region.id(),
+                                        ServiceException.of(failure).getMessage());
+                                end();
+                            }
+                        },
+                        region.loop());
+    }
+
+    /** Switches whatever is left, cold. */
+    void end() {
+        if (!ended.isDone()) {
+            deadline.cancel();
+            region.tree().removeFrontier(frontier.job());
+            evictInputsIn(frontier.range().withStart(frontier.key()));
+            resources.openFiles().release(inputs);
+            resources.openFiles().release(outputs);
+            holders.release();
+            ended.complete(null);
+        }
+    }
+
+    private void advance(Warming step) {
+        if (ended.isDone()) {
+            return;
+        }
+        byte[] from = frontier.key();
+        byte[] to = Collections.max(List.of(from, step.endKey()), Keys.ORDER);
+        step.stage();
+        frontier = frontier.at(to);
+        region.tree().advance(frontier);
+        if (to.length > 0) {
+            evictInputsIn(new KeyRange(from, to));
+        }
+        step.cache();
+
+        nextBlock = step.endsFile() ? 0 : step.endBlock();
+        output += step.endsFile() ? 1 : 0;
+        Duration pause = Duration.ofNanos((long) (1e9 * step.bytes() / bytesPerSecond));
+        resources.environment().schedule(pause, region.loop(), this::step);
+    }
+
+    private void forEachReadKey(Frontier before, KeyRange range, Consumer<byte[]> action) {
+        KeyRange ahead = range.intersect(KeyRange.ALL.withStart(before.key()));
+        for (int i = 0; i < inputs.size(); i++) {
+            inputs.get(i)
+                    .forEachReadKey(
+                            ahead.intersect(FileRefs.range(before.inputs().get(i))), action);
+        }
+    }
+
+    /** Stays within each reference's bounds, since the rest of a shared file is another region's. */
+    private void evictInputsIn(KeyRange range) {
+        for (int i = 0; i < inputs.size(); i++) {
+            inputs.get(i)
+                    .evictEndingIn(
+                            range.intersect(FileRefs.range(frontier.inputs().get(i))));
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package io.sinterdb.regionserver.tree;
+
+import com.google.protobuf.ByteString;
+import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.key.Keys;
+import io.sinterdb.regionserver.cache.Access;
+import io.sinterdb.regionserver.cache.BlockCache;
+import io.sinterdb.regionserver.cache.WouldBlock;
+import io.sinterdb.regionserver.memtable.Memtable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One snapshot of a key range, walked in either direction by one thread at a time. It owns a pin on its version,
+ * so flushes, compactions and handovers go on without it.
+ */
+public final class Scan implements AutoCloseable {
+    private static final long MAX_SHORT_SCAN_BYTES = 512 << 10;
+
+    /** A scan seeks in every lane. Beyond this many, the newer files are charged for it, and so merged sooner. */
+    private static final int FREE_SEEKS = 4;
+
+    private final Version version;
+    private final List<Memtable.View> memtables;
+    private final List<FileView> filesWithRangeTombstones;
+    private final KeyRange range;
+    private final boolean reverse;
+    private final long nowMillis;
+    private final BlockCache cache;
+    private final long shortScanBytes;
+    private final PriorityQueue<Cursor> cursors;
+
+    /** Cursors that stand on the current key. They move only when the next is wanted, which may be never. */
+    private final List<Cursor> behind = new ArrayList<>();
+
+    private long scannedBytes;
+    private byte[] key = new byte[0];
+    private @Nullable ByteString value;
+
+    /** Takes over the caller's pin on {@code version}. The range must not be empty. */
+    public Scan(Version version, KeyRange range, boolean reverse, long nowMillis, BlockCache cache) {
+        this.version = version;
+        this.memtables = version.memtables().stream().map(Memtable::published).toList();
+        this.filesWithRangeTombstones = version.files().stream()
+                .filter(view -> view.ref().getStats().getRangeTombstones() > 0
+                        && view.range().overlaps(range))
+                .toList();
+        this.range = range;
+        this.reverse = reverse;
+        this.nowMillis = nowMillis;
+        this.cache = cache;
+        this.shortScanBytes = Math.min(MAX_SHORT_SCAN_BYTES, cache.capacityBytes() / 32);
+        this.cursors = new PriorityQueue<>((a, b) -> {
+            int order = reverse ? Keys.compare(b.key(), a.key()) : Keys.compare(a.key(), b.key());
+            return order != 0 ? order : Long.compare(b.sequence(), a.sequence());
+        });
+        rewind();
+    }
+
+    /** Starts again on the same snapshot, as a scan must once it has met {@link WouldBlock}. */
+    public void rewind() {
+        cursors.clear();
+        behind.clear();
+        scannedBytes = 0;
+        memtables.forEach(view -> behind.add(new MemtableCursor(view, range, reverse)));
+        int seeks = 0;
+        for (int age = version.lanes().size() - 1; age >= 0; age--) {
+            List<FileView> files = version.lanes().get(age).overlapping(range);
+            if (!files.isEmpty()) {
+                behind.add(new LaneCursor(files, range, reverse, new ScanBlocks(this::isShort)));
+                if (++seeks > FREE_SEEKS) {
+                    files.get(reverse ? files.size() - 1 : 0).file().onWastedSeek();
+                }
+            }
+        }
+    }
+
+    /** Moves to the next key that has any version. Deleted keys are given too, so that callers can bound work. */
+    public boolean next(Access access) throws IOException {
+        for (Cursor cursor : behind) {
+            if (cursor.advance(access)) {
+                cursors.add(cursor);
+            }
+        }
+        behind.clear();
+        Cursor newest = cursors.poll();
+        if (newest == null) {
+            return false;
+        }
+        key = newest.key();
+        behind.add(newest);
+        while (!cursors.isEmpty() && Arrays.equals(cursors.element().key(), key)) {
+            behind.add(cursors.remove());
+        }
+        value = isRangeDeleted(newest.sequence(), access)
+                ? null
+                : newest.found().valueAt(nowMillis);
+        if (isShort() || cache.hasRoom()) {
+            newest.markRead();
+        }
+        scannedBytes += key.length + (value == null ? 0L : value.size());
+        return true;
+    }
+
+    /** Nobody may change the array. */
+    public byte[] key() {
+        return key;
+    }
+
+    /** Null if the key is deleted or has expired. */
+    public @Nullable ByteString value() {
+        return value;
+    }
+
+    @Override
+    public void close() {
+        version.unpin();
+    }
+
+    private boolean isShort() {
+        return scannedBytes <= shortScanBytes;
+    }
+
+    private boolean isRangeDeleted(long sequence, Access access) throws IOException {
+        for (Memtable.View view : memtables) {
+            if (view.rangeTombstones().coveringSequence(key) > sequence) {
+                return true;
+            }
+        }
+        for (FileView view : filesWithRangeTombstones) {
+            if (view.maxSequence() > sequence
+                    && view.range().contains(key)
+                    && view.file().sorted(access).rangeTombstones().coveringSequence(key) > sequence) {
+                return true;
+            }
+        }
+        return false;
+    }
+}
