@@ -2,6 +2,7 @@ package io.sinterdb.common.sorted;
 
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.storage.CorruptionException;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.proto.internal.Compression;
@@ -12,6 +13,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An open sorted file, with its index, filter and range tombstones in memory. It shows the whole file, whatever the
@@ -48,6 +51,20 @@ public final class SortedFile implements Closeable {
             try (input) {
                 throw e;
             }
+        }
+    }
+
+    /** Rebuilds, from the file alone, the reference that its writer returned. */
+    public static FileRef describe(ObjectStore store, String name, long length) throws IOException {
+        try (SortedFile file =
+                open(store, FileRef.newBuilder().setName(name).setLength(length).build())) {
+            KeyRange entries = null;
+            if (file.blockCount() > 0) {
+                BlockCursor first = file.readBlock(0).cursor();
+                first.next();
+                entries = new KeyRange(first.key(), Keys.successor(file.lastKey(file.blockCount() - 1)));
+            }
+            return reference(name, length, entries, file.rangeTombstones(), file.metadata.stats());
         }
     }
 
@@ -137,6 +154,23 @@ public final class SortedFile implements Closeable {
     @Override
     public void close() throws IOException {
         input.close();
+    }
+
+    /** Refers to all of a file, which has entries in the range {@code entries}, or range tombstones, or both. */
+    static FileRef reference(
+            String name, long length, @Nullable KeyRange entries, RangeTombstones tombstones, FileStats stats) {
+        KeyRange range = Stream.concat(
+                        Stream.ofNullable(entries),
+                        tombstones.fragments().stream().map(RangeTombstone::range))
+                .reduce(KeyRange::span)
+                .orElseThrow();
+        return FileRef.newBuilder()
+                .setName(name)
+                .setLength(length)
+                .setBytes(length)
+                .setRange(range.toProto())
+                .setStats(stats)
+                .build();
     }
 
     BlockIndex index() {

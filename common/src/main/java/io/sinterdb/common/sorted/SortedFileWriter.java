@@ -134,14 +134,10 @@ public final class SortedFileWriter implements Closeable {
     /** Makes the file durable, and returns a reference to all of it. It must hold an entry or a range tombstone. */
     public FileRef finish() throws IOException {
         RangeTombstones tombstones = RangeTombstones.of(rangeTombstones);
-        KeyRange range = firstKey == null ? null : new KeyRange(firstKey, Keys.successor(lastKey.toArray()));
-        for (RangeTombstone fragment : tombstones.fragments()) {
-            stats.add(fragment);
-            range = range == null ? fragment.range() : range.span(fragment.range());
-        }
-        if (range == null) {
+        if (firstKey == null && tombstones.isEmpty()) {
             throw new IllegalStateException(name + " would be empty");
         }
+        tombstones.fragments().forEach(stats::add);
         endBlock();
         long metadataPosition = storedLength();
         FileStats fileStats = stats.build(createdTime);
@@ -150,13 +146,8 @@ public final class SortedFileWriter implements Closeable {
         Footer.write(metadataPosition, unwritten);
         writeOut();
         output.finish();
-        return FileRef.newBuilder()
-                .setName(name)
-                .setLength(written)
-                .setBytes(written)
-                .setRange(range.toProto())
-                .setStats(fileStats)
-                .build();
+        KeyRange entries = firstKey == null ? null : new KeyRange(firstKey, Keys.successor(lastKey.toArray()));
+        return SortedFile.reference(name, written, entries, tombstones, fileStats);
     }
 
     @Override

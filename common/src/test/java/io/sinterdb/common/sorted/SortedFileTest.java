@@ -50,6 +50,8 @@ class SortedFileTest {
             try (SortedFile file = SortedFile.open(store, ref)) {
                 file.verify();
                 assertThat(FileRefs.range(ref)).isEqualTo(range(model.firstKey(), model.lastKey() + "\0"));
+                assertThat(SortedFile.describe(store, ref.getName(), ref.getLength()))
+                        .isEqualTo(ref);
                 assertThat(Version.readAll(file)).isEqualTo(List.copyOf(model.values()));
                 for (int probe = 0; probe < 50; probe++) {
                     assertSeeks(file, model, Version.randomKey(random, 7));
