@@ -116,7 +116,7 @@ public final class Admin {
 
     /** Merges the region that holds a key with the next one. */
     public void merge(String table, byte[] key) {
-        work(AdminGrpc.getMergeMethod(), regionAt(table, key), Effect.ONCE);
+        work(AdminGrpc.getMergeMethod(), regionAt(table, key), Effect.REPEATABLE);
     }
 
     /**
@@ -255,7 +255,11 @@ public final class Admin {
     }
 
     private static RegionAt regionAt(String table, byte[] key) {
-        return RegionAt.newBuilder().setTable(table).setKey(Bytes.of(key)).build();
+        return RegionAt.newBuilder()
+                .setTable(table)
+                .setKey(Bytes.of(key))
+                .setRequestId(newRequestId())
+                .build();
     }
 
     private static MoveRequest.Builder moveTo(String table, byte[] key, String server) {

@@ -1,6 +1,6 @@
 package io.sinterdb.client;
 
-import io.sinterdb.client.internal.ScanCursor;
+import io.sinterdb.client.internal.PairSource;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -9,10 +9,10 @@ import java.util.concurrent.CompletableFuture;
  * Close it if you stop before the end. It promises what a {@link Scanner} does.
  */
 public final class AsyncScanner implements AutoCloseable {
-    private final ScanCursor cursor;
+    private final PairSource cursor;
     private volatile boolean ended;
 
-    AsyncScanner(ScanCursor cursor) {
+    AsyncScanner(PairSource cursor) {
         this.cursor = cursor;
     }
 

@@ -122,9 +122,8 @@ public final class AsyncTable {
     /** See {@link Table#batch(List)}. */
     public CompletableFuture<List<Result>> batch(List<Mutation> mutations) {
         return Outcomes.of(
-                () -> TableCalls.all(calls.writeEach(protos(mutations)).stream()
-                        .map(AsyncTable::settled)
-                        .toList()),
+                () -> calls.writeEach(
+                        protos(mutations), Result::new, failure -> new Result(SinterException.of(failure))),
                 results -> results);
     }
 
@@ -168,11 +167,6 @@ public final class AsyncTable {
 
     private CompletableFuture<WriteResult> write(Mutation mutation) {
         return calls.write(List.of(), List.of(mutation.proto));
-    }
-
-    private static CompletableFuture<Result> settled(CompletableFuture<WriteResult> write) {
-        return write.handle(
-                (written, failure) -> failure == null ? new Result(written) : new Result(SinterException.of(failure)));
     }
 
     private static List<io.sinterdb.proto.v1.Mutation> protos(List<Mutation> mutations) {

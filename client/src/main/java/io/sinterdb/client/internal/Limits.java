@@ -24,6 +24,11 @@ public final class Limits {
         return checkKey(mutation.getKey()) + checkValue(mutation.getPut().getValue());
     }
 
+    public static void checkKeys(List<ByteString> keys) {
+        checkCount(keys.size(), "keys");
+        keys.forEach(Limits::checkKey);
+    }
+
     static int checkKey(ByteString key) {
         if (key.isEmpty()) {
             throw invalid("the key is empty; a key has 1 to " + MAX_KEY_BYTES + " bytes");

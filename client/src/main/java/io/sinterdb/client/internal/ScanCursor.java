@@ -15,9 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Pulls a scan's pages, region by region and one ahead of its reader. It always knows the range still unread, so when
  * a server loses the scan it starts another there.
  */
-public final class ScanCursor {
-    /** Some pairs, in order. Only the last page may be empty. */
-    public record Page(List<Pair> pairs, boolean last) {}
+final class ScanCursor implements PairSource {
 
     /** A scan that a server holds open. */
     private record Scanner(CallStream stream, Route route, long region, long id) {}
@@ -49,7 +47,8 @@ public final class ScanCursor {
         ended = Ranges.isEmpty(unread);
     }
 
-    /** Returns the next page. After a failure, every later page fails likewise. */
+    /** Only the last page may be empty. After a failure, every later page fails likewise. */
+    @Override
     public CompletableFuture<Page> next() {
         CompletableFuture<Page> result = new LoopFuture<>();
         if (!loop.offer(() -> deliver(result))) {
@@ -58,6 +57,7 @@ public final class ScanCursor {
         return result;
     }
 
+    @Override
     public void close() {
         loop.offer(() -> {
             ended = true;

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 
 /** The operations on one table. Any thread may call them. What is over a limit throws a {@link CallFailure} at once. */
 public final class TableCalls {
@@ -35,8 +36,7 @@ public final class TableCalls {
 
     /** Reads each key by itself, and all at the same time. */
     public CompletableFuture<List<Optional<ByteString>>> getAll(List<ByteString> keys) {
-        Limits.checkCount(keys.size(), "keys");
-        keys.forEach(Limits::checkKey);
+        Limits.checkKeys(keys);
         return all(keys.stream().map(this::get).toList());
     }
 
@@ -47,20 +47,23 @@ public final class TableCalls {
     }
 
     /** Writes each mutation by itself: those of one key in order, and the rest at the same time. */
-    public List<CompletableFuture<WriteResult>> writeEach(List<Mutation> mutations) {
+    public <T> CompletableFuture<List<T>> writeEach(
+            List<Mutation> mutations, Function<WriteResult, T> written, Function<CallFailure, T> failed) {
         Limits.checkCount(mutations.size(), "mutations");
         Limits.checkTotal(mutations.stream()
                 .mapToLong(each ->
                         (long) each.getKey().size() + each.getPut().getValue().size())
                 .sum());
         Map<ByteString, CompletableFuture<WriteResult>> latest = new HashMap<>();
-        List<CompletableFuture<WriteResult>> results = new ArrayList<>();
+        List<CompletableFuture<T>> results = new ArrayList<>();
         for (Mutation mutation : mutations) {
-            results.add(latest.compute(
+            CompletableFuture<WriteResult> write = latest.compute(
                     mutation.getKey(),
-                    (key, earlier) -> earlier == null ? write(mutation) : writeAfter(earlier, mutation)));
+                    (key, earlier) -> earlier == null ? write(mutation) : writeAfter(earlier, mutation));
+            results.add(write.handle(
+                    (result, thrown) -> thrown == null ? written.apply(result) : failed.apply(CallFailure.of(thrown))));
         }
-        return results;
+        return all(results);
     }
 
     /** Deletes a range region by region, each part as a write of its own. */
@@ -75,13 +78,13 @@ public final class TableCalls {
         return CompletableFuture.completedFuture(WriteResult.getDefaultInstance());
     }
 
-    public ScanCursor scan(StartScan scan) {
+    public PairSource scan(StartScan scan) {
         Limits.check(scan.getRange());
         return new ScanCursor(loop, dispatcher, new Target(target.table(), target.deadlineNanos(), false), scan);
     }
 
     /** Returns the results in order once there are all of them, or else a failure. */
-    public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
+    private static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
         return CompletableFuture.allOf(futures.toArray(new CompletableFuture<?>[0]))
                 .thenApply(done -> futures.stream().map(CompletableFuture::join).toList());
     }
