@@ -1,6 +1,9 @@
 package io.sinterdb.coordinator.compaction;
 
+import io.sinterdb.common.settings.RateLimit;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * How many servers a pool wants: enough to keep a quarter of its slots free, and to clear its backlog within the
@@ -9,8 +12,10 @@ import java.util.List;
  */
 final class Demand {
     private static final double TARGET_USE = 0.75;
-    /** The speed of one slot, until one has been measured, and the least share of a rate limit worth a slot. */
+    /** The speed of one slot, until one has been measured. */
     private static final double USUAL_BYTES_PER_MILLI = (32 << 20) / 1000.0;
+    /** The least share of a rate limit that is worth a slot of its own. */
+    private static final double BYTES_PER_SECOND_AND_SLOT = 16 << 20;
     /** Averages approach a whole number of slots from above without reaching it. */
     private static final double SLACK = 0.05;
 
@@ -24,10 +29,9 @@ final class Demand {
     private long backlogBytes;
     private long idleMillis;
 
-    /** More slots than {@code rateLimit} can feed would only wait. Zero is no limit. */
-    Demand(long catchUpMillis, long rateLimit) {
+    Demand(long catchUpMillis, RateLimit clusterLimit) {
         this.catchUpMillis = catchUpMillis;
-        this.mostSlots = rateLimit == 0 ? Double.MAX_VALUE : Math.ceil(rateLimit / 1000.0 / USUAL_BYTES_PER_MILLI * 2);
+        this.mostSlots = slotsFedBy(clusterLimit);
         this.idleMillis = catchUpMillis;
     }
 
@@ -45,8 +49,7 @@ final class Demand {
     void sample(Pool pool, List<TrackedJob> jobs, long elapsedMillis) {
         double weight = 1 - Math.exp(-3.0 * elapsedMillis / catchUpMillis);
         busySlots += weight * (jobs.stream().mapToInt(TrackedJob::merges).sum() - busySlots);
-        usableSlots += weight
-                * (jobs.stream().mapToLong(job -> job.coverage.parallelism()).sum() - usableSlots);
+        usableSlots += weight * (slotsUsableBy(jobs) - usableSlots);
         backlogBytes = jobs.stream().mapToLong(job -> job.coverage.bytesLeft()).sum();
         idleMillis = jobs.isEmpty() ? idleMillis + elapsedMillis : 0;
         if (pool.slots() > 0) {
@@ -66,5 +69,19 @@ final class Demand {
         double needed = Math.max(busySlots / TARGET_USE, backlogBytes / speed / catchUpMillis);
         double slots = Math.min(needed, Math.min(usableSlots, mostSlots));
         return (int) Math.max(1, Math.ceil(slots / slotsPerServer - SLACK));
+    }
+
+    private static double slotsUsableBy(List<TrackedJob> jobs) {
+        Map<String, Double> byTable = new TreeMap<>();
+        for (TrackedJob job : jobs) {
+            double slots = byTable.getOrDefault(job.table, 0.0) + job.coverage.parallelism();
+            byTable.put(job.table, Math.min(slots, slotsFedBy(job.rules.rateLimit())));
+        }
+        return byTable.values().stream().mapToDouble(Double::doubleValue).sum();
+    }
+
+    private static double slotsFedBy(RateLimit limit) {
+        long rate = limit.bytesPerSecond();
+        return rate == 0 ? Double.MAX_VALUE : Math.ceil(rate / BYTES_PER_SECOND_AND_SLOT);
     }
 }

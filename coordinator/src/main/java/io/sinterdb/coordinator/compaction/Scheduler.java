@@ -2,6 +2,7 @@ package io.sinterdb.coordinator.compaction;
 
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.settings.CompactionSettings;
+import io.sinterdb.common.settings.RateLimit;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.coordinator.compaction.TrackedJob.Phase;
 import io.sinterdb.proto.internal.FinishRequest;
@@ -38,7 +39,7 @@ final class Scheduler {
     private final Clock clock;
     private final long patienceMillis;
     private final long catchUpMillis;
-    private final long rateLimit;
+    private final RateLimit rateLimit;
     private final Map<JobId, TrackedJob> jobs = new LinkedHashMap<>();
     private final Map<String, Pool> pools = new TreeMap<>();
     private final Map<String, Set<JobId>> urgentLocalByOwner = new HashMap<>();
@@ -52,9 +53,9 @@ final class Scheduler {
         this.clock = clock;
         this.patienceMillis = settings.get(CompactionSettings.PATIENCE).toMillis();
         this.catchUpMillis = settings.get(CompactionSettings.CATCH_UP).toMillis();
-        this.rateLimit = settings.get(CompactionSettings.RATE_LIMIT).bytesPerSecond();
+        this.rateLimit = settings.get(CompactionSettings.RATE_LIMIT);
         this.foreground = new Foreground(clock, settings.get(CompactionSettings.LOAD_PERIOD));
-        this.rates = new RateShares(settings.get(CompactionSettings.RATE_LIMIT), foreground.autoRate);
+        this.rates = new RateShares(rateLimit, foreground.autoRate);
         this.fleet = new Fleet(this, clock, settings.get(CompactionSettings.SLICE_LEASE));
         this.nextAttempt = firstAttempt;
         this.lastTick = clock.now();
@@ -100,7 +101,8 @@ final class Scheduler {
         JobNews news = job.news(rates.rateOf(job));
         if (!due
                 && news.getVerdict() == request.getVerdict()
-                && news.getPiecesList().equals(request.getPiecesList())
+                // An owner that has begun to merge has no use for others' pieces.
+                && (request.getLocal() || news.getPiecesList().equals(request.getPiecesList()))
                 && !RateShares.differ(news.getRateLimit(), job.toldRateLimit)) {
             return Optional.empty();
         }
