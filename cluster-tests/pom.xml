@@ -28,8 +28,18 @@
     <dependency>
       <groupId>io.sinterdb</groupId>
       <artifactId>sinter-storage-hdfs</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-storage-hdfs</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-storage-s3</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

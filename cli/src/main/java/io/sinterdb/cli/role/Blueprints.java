@@ -2,6 +2,7 @@ package io.sinterdb.cli.role;
 
 import io.sinterdb.common.server.Blueprint;
 import io.sinterdb.compactionserver.CompactionServer;
+import io.sinterdb.coordinator.Coordinator;
 import io.sinterdb.proto.internal.Role;
 import java.util.List;
 
@@ -11,6 +12,7 @@ public final class Blueprints {
 
     public static Blueprint of(Role role) {
         return switch (role) {
+            case ROLE_COORDINATOR -> new Blueprint(role, Coordinator::new, List.of());
             case ROLE_COMPACTION_SERVER -> new Blueprint(role, CompactionServer::new, List.of());
             default -> throw new IllegalArgumentException("no such role: " + role);
         };

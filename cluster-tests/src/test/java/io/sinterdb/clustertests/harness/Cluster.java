@@ -6,6 +6,7 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.MethodDescriptor;
+import io.sinterdb.client.SinterClient;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.security.Tls;
 import io.sinterdb.common.server.Endpoints;
@@ -39,6 +40,7 @@ public abstract class Cluster<N extends Node> implements AutoCloseable {
     private final Settings settings;
     private final GrpcNetwork network;
     private final List<N> nodes = new CopyOnWriteArrayList<>();
+    private SinterClient client;
 
     Cluster(ClusterBuilder<?> builder, Map<String, String> defaults) {
         directory = builder.directory;
@@ -92,6 +94,19 @@ public abstract class Cluster<N extends Node> implements AutoCloseable {
     /** The live servers, coordinators first, as {@code --cluster} takes them. */
     public final String address() {
         return String.join(",", servers().stream().map(Node::address).toList());
+    }
+
+    /** A client that is closed with the cluster. After {@link #restart} there is a new one. */
+    public final synchronized SinterClient client() {
+        if (client == null) {
+            client = clientBuilder().build();
+        }
+        return client;
+    }
+
+    /** For a client of the test's own, which it closes. */
+    public final SinterClient.Builder clientBuilder() {
+        return SinterClient.builder().seeds(address()).deadline(PATIENCE).connectTimeout(PATIENCE);
     }
 
     /** The servers that are alive. */
@@ -157,6 +172,10 @@ public abstract class Cluster<N extends Node> implements AutoCloseable {
 
     /** Kills every server and ZooKeeper. */
     public final synchronized void killAll() {
+        if (client != null) {
+            client.close();
+            client = null;
+        }
         nodes.forEach(Node::kill);
         nodes.clear();
         killZooKeeper();
