@@ -29,6 +29,7 @@ final class Calls {
         addSnapshotCalls();
         add(AdminGrpc.getStatusMethod(), (term, request) -> term.status());
         add(AdminGrpc.getVerifyMethod(), (term, request) -> term.verifier.verify());
+        add(AdminGrpc.getRepairMethod(), (term, request) -> term.repairer.repair(request));
     }
 
     private void addRegionCalls() {

@@ -25,6 +25,7 @@ import io.sinterdb.coordinator.table.Maintenance;
 import io.sinterdb.coordinator.table.StatusReporter;
 import io.sinterdb.coordinator.table.Tables;
 import io.sinterdb.coordinator.upkeep.Collector;
+import io.sinterdb.coordinator.upkeep.Repairer;
 import io.sinterdb.coordinator.upkeep.Verifier;
 import io.sinterdb.proto.internal.Member;
 import io.sinterdb.proto.internal.NodeReport;
@@ -54,6 +55,7 @@ final class Term {
     final Snapshots snapshots;
     final Backups backups;
     final Verifier verifier;
+    final Repairer repairer;
 
     private final Loop loop;
     private final ServerContext context;
@@ -103,6 +105,7 @@ final class Term {
         backups = new Backups(loop, writer, context.objects(), snapshots, tables);
         collector = new Collector(loop, writer, store, context);
         verifier = new Verifier(loop, catalog, context.objects(), context.logs());
+        repairer = new Repairer(loop, writer, servers, regions, context);
     }
 
     void start() {

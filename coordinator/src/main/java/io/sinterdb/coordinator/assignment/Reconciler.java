@@ -52,7 +52,6 @@ public final class Reconciler {
     private final Regions regions;
     private final PlacementGate gate;
     private final TableDefaults defaults;
-    private final Set<Long> pausing = new HashSet<>();
     private final Set<RegionEntry> closingStrays = new HashSet<>();
 
     public Reconciler(
@@ -76,7 +75,7 @@ public final class Reconciler {
         NavigableMap<Long, List<RegionEntry>> toOpen = new TreeMap<>();
         for (RegionEntry region : regions.unsettled()) {
             long incarnation = region.getIncarnation();
-            if (regions.isHeld(region) || pausing.contains(region.getId())) {
+            if (regions.isHeld(region) || isPausing(regions.state(region))) {
                 continue;
             }
             if (catalog.server(incarnation).isEmpty()) {
@@ -187,11 +186,13 @@ public final class Reconciler {
     private void pause(RegionEntry region, ServiceException cause, Duration longest) {
         RegionState state = regions.state(region);
         state.problem = cause;
-        pausing.add(region.getId());
-        loop.sleep(Steps.backOff(state.failures++, longest)).thenRun(() -> {
-            pausing.remove(region.getId());
-            loop.signal();
-        });
+        Duration pause = Steps.backOff(state.failures++, longest);
+        state.retryNanos = loop.nanoTime() + pause.toNanos();
+        loop.sleep(pause).thenRun(loop::signal);
+    }
+
+    private boolean isPausing(RegionState state) {
+        return state.failures > 0 && loop.nanoTime() - state.retryNanos < 0;
     }
 
     /**

@@ -19,6 +19,7 @@ public final class RegionState {
     @Nullable
     ServiceException problem;
 
+    long retryNanos;
     long settledNanos;
 
     private @Nullable RegionReport report;
@@ -37,6 +38,12 @@ public final class RegionState {
 
     public Optional<ServiceException> problem() {
         return Optional.ofNullable(problem);
+    }
+
+    /** Says that whatever kept the region from opening has been mended. */
+    public void forgetProblem() {
+        failures = 0;
+        problem = null;
     }
 
     void observe(RegionReport next, long nanos) {

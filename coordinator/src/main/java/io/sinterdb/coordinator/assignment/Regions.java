@@ -122,8 +122,7 @@ public final class Regions {
 
     void settle(RegionEntry region) {
         RegionState state = state(region);
-        state.failures = 0;
-        state.problem = null;
+        state.forgetProblem();
         state.settledNanos = loop.nanoTime();
         unsettled.remove(region.getId());
     }

@@ -3,6 +3,7 @@ package io.sinterdb.coordinator.elastic;
 import io.sinterdb.common.key.Grouping;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
+import io.sinterdb.common.manifest.FileNames;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.coordinator.assignment.Regions;
 import io.sinterdb.coordinator.assignment.Servers;
@@ -13,17 +14,21 @@ import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.catalog.TableDefaults;
 import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.coordinator.table.TableRules;
+import io.sinterdb.proto.internal.CatalogChange;
 import io.sinterdb.proto.internal.CloseRequest;
 import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.proto.v1.RegionAt;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -134,27 +139,47 @@ public final class Reshaper {
                 sources,
                 () -> writer.withReservedIds(
                         shapes.size(),
-                        ids -> close(sources, server)
-                                .thenCompose(closed -> manifests.writeFirst(IntStream.range(0, ids.size())
-                                        .mapToObj(i -> Inheritance.of(
-                                                ids.get(i), shapes.get(i).range(), closed))
-                                        .toList()))
-                                .thenCompose(written -> writer.commit(change -> {
-                                    for (RegionEntry source : sources) {
-                                        require(catalog.isCurrent(source), source, "has changed");
-                                        change.addRemoved(source.getId());
-                                    }
-                                    for (int i = 0; i < ids.size(); i++) {
-                                        change.addRegions(RegionEntry.newBuilder()
-                                                .setId(ids.get(i))
-                                                .setTable(sources.get(0).getTable())
-                                                .setRange(shapes.get(i).range().toProto())
-                                                .setPinned(shapes.get(i).pinned())
-                                                .setEpoch(1)
-                                                .setIncarnation(server));
-                                    }
-                                    change.addRequests(request);
-                                }))));
+                        ids -> close(sources, server).thenCompose(closed -> {
+                            List<Manifest> firsts = new ArrayList<>();
+                            List<RegionEntry> heirs = new ArrayList<>();
+                            for (int i = 0; i < ids.size(); i++) {
+                                firsts.add(
+                                        Inheritance.of(ids.get(i), shapes.get(i).range(), closed));
+                                heirs.add(entryOf(
+                                        firsts.get(i), sources, shapes.get(i).pinned(), server));
+                            }
+                            return manifests.writeFirst(firsts).thenCompose(written -> swap(sources, heirs, request));
+                        })));
+    }
+
+    private static RegionEntry entryOf(Manifest first, List<RegionEntry> sources, boolean pinned, long server) {
+        Set<Long> ancestors = new TreeSet<>();
+        for (RegionEntry source : sources) {
+            ancestors.add(source.getId());
+            ancestors.addAll(source.getAncestorsList());
+        }
+        ancestors.retainAll(first.getFilesList().stream()
+                .flatMap(file -> FileNames.regionOf(file.getName()).stream())
+                .collect(Collectors.toSet()));
+        return RegionEntry.newBuilder()
+                .setId(first.getRegion())
+                .setTable(sources.get(0).getTable())
+                .setRange(first.getRange())
+                .setEpoch(first.getEpoch() + 1)
+                .setIncarnation(server)
+                .setPinned(pinned)
+                .addAllAncestors(ancestors)
+                .build();
+    }
+
+    private CompletableFuture<CatalogChange> swap(List<RegionEntry> sources, List<RegionEntry> heirs, String request) {
+        return writer.commit(change -> {
+            for (RegionEntry source : sources) {
+                require(catalog.isCurrent(source), source, "has changed");
+                change.addRemoved(source.getId());
+            }
+            change.addAllRegions(heirs).addRequests(request);
+        });
     }
 
     /** Gives the sources' last manifests. A flush beforehand leaves the close, during which writes wait, little to do. */

@@ -47,7 +47,7 @@ public final class Images {
     }
 
     /** Returns false if the name is taken. */
-    static boolean write(ObjectStore store, String name, TableImage image) throws IOException {
+    public static boolean write(ObjectStore store, String name, TableImage image) throws IOException {
         return store.createIfAbsent(name, ENVELOPE.wrap(numberOf(name), ByteBuffer.wrap(image.toByteArray())));
     }
 

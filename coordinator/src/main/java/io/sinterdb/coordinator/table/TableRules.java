@@ -10,6 +10,7 @@ import io.sinterdb.common.settings.SettingCatalog;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.settings.TableSettings;
 import io.sinterdb.coordinator.catalog.TableDefaults;
+import io.sinterdb.planner.Planners;
 import io.sinterdb.proto.internal.Table;
 import io.sinterdb.proto.v1.AlterTableRequest;
 import io.sinterdb.proto.v1.Failure.Code;
@@ -66,6 +67,7 @@ public final class TableRules {
                 && !settings.get(TableSettings.GROUP_DELIMITER).isEmpty()) {
             throw invalid("group.prefix-length and group.delimiter exclude each other; give only one");
         }
+        Planners.of(settings);
         return settings;
     }
 

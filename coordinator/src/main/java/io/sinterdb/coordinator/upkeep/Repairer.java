@@ -1,0 +1,247 @@
+package io.sinterdb.coordinator.upkeep;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.manifest.ManifestStore;
+import io.sinterdb.common.rpc.ServiceException;
+import io.sinterdb.common.runtime.Futures;
+import io.sinterdb.common.server.ServerContext;
+import io.sinterdb.common.storage.CorruptionException;
+import io.sinterdb.coordinator.assignment.Regions;
+import io.sinterdb.coordinator.assignment.Servers;
+import io.sinterdb.coordinator.catalog.Catalog;
+import io.sinterdb.coordinator.catalog.CatalogWriter;
+import io.sinterdb.coordinator.catalog.Manifests;
+import io.sinterdb.coordinator.loop.Loop;
+import io.sinterdb.coordinator.loop.Steps;
+import io.sinterdb.proto.internal.CloseRequest;
+import io.sinterdb.proto.internal.FileRef;
+import io.sinterdb.proto.internal.Manifest;
+import io.sinterdb.proto.internal.RegionEntry;
+import io.sinterdb.proto.v1.Failure.Code;
+import io.sinterdb.proto.v1.Range;
+import io.sinterdb.proto.v1.RepairReport;
+import io.sinterdb.proto.v1.RepairReport.Loss;
+import io.sinterdb.proto.v1.RepairRequest;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Brings back a table's regions that damage keeps from working, and says what that costs. Whatever it takes out of use
+ * goes to the {@link Quarantine} first.
+ *
+ * <ul>
+ *   <li>A damaged file leaves the manifest, with the jobs that read it.
+ *   <li>A dead owner's damaged log is replaced by a copy of what precedes the damage.
+ *   <li>A region with no readable manifest is replaced by one built from its files.
+ * </ul>
+ */
+public final class Repairer {
+    private static final Logger LOG = LoggerFactory.getLogger(Repairer.class);
+
+    private final Loop loop;
+    private final CatalogWriter writer;
+    private final Catalog catalog;
+    private final Servers servers;
+    private final Regions regions;
+    private final Manifests manifests;
+    private final Salvage salvage;
+
+    /** What is wrong with a region. The manifest is absent if it is the damage. */
+    private record Diagnosis(Optional<ManifestStore.Stored> stored, List<Loss> files, Optional<Loss> other) {
+        List<Loss> losses() {
+            return Stream.concat(files.stream(), other.stream()).toList();
+        }
+    }
+
+    public Repairer(Loop loop, CatalogWriter writer, Servers servers, Regions regions, ServerContext context) {
+        this.loop = loop;
+        this.writer = writer;
+        this.catalog = writer.catalog();
+        this.servers = servers;
+        this.regions = regions;
+        this.manifests = new Manifests(loop, context.objects());
+        this.salvage = new Salvage(context.objects(), context.logs());
+    }
+
+    /** Unless it is a dry run, this completes once the regions serve again. */
+    public CompletableFuture<RepairReport> repair(RepairRequest request) {
+        Run run = new Run(request);
+        return run.visitNewRegions().thenApply(done -> run.report.build());
+    }
+
+    private final class Run {
+        private final RepairRequest request;
+        private final RepairReport.Builder report = RepairReport.newBuilder();
+        private final Set<Long> visited = new HashSet<>();
+        private final Map<String, Optional<CorruptionException>> checkedFiles = new HashMap<>();
+
+        Run(RepairRequest request) {
+            this.request = request;
+        }
+
+        /** A region that splits meanwhile leaves its damage to its children, which the next round finds. */
+        CompletableFuture<Void> visitNewRegions() {
+            List<RegionEntry> fresh = tableRegions().stream()
+                    .filter(region -> visited.add(region.getId()))
+                    .toList();
+            if (fresh.isEmpty()) {
+                return request.getDryRun() ? Steps.done() : regions.awaitSettled(this::tableRegions);
+            }
+            return Steps.each(fresh, 1, this::visit).thenCompose(done -> visitNewRegions());
+        }
+
+        private List<RegionEntry> tableRegions() {
+            return catalog.regionsOf(catalog.table(request.getTable()));
+        }
+
+        private CompletableFuture<Void> visit(RegionEntry region) {
+            return diagnose(region).thenCompose(diagnosis -> {
+                if (diagnosis.losses().isEmpty() || catalog.isGone(region.getId())) {
+                    return Steps.done();
+                }
+                if (request.getDryRun()) {
+                    diagnosis
+                            .losses()
+                            .forEach(loss -> report.addLosses(loss.toBuilder().clearMovedTo()));
+                    return Steps.done();
+                }
+                return loop.until(() -> !regions.isHeld(region))
+                        .thenCompose(free -> catalog.region(region.getId())
+                                .map(now -> regions.hold(List.of(now), () -> closeAndMend(now)))
+                                .orElse(Steps.done()));
+            });
+        }
+
+        /** Only what is still wrong after the close counts: an owner that closes writes a new manifest. */
+        private CompletableFuture<Void> closeAndMend(RegionEntry region) {
+            return servers.closeUnlessBuried(region, CloseRequest.newBuilder())
+                    .thenCompose(closed -> writer.confirm())
+                    .thenCompose(leading -> diagnose(region))
+                    .thenCompose(diagnosis -> diagnosis
+                            .stored()
+                            .map(stored -> mend(region, stored, diagnosis))
+                            .orElseGet(() -> rebuild(region))
+                            .thenRun(() -> diagnosis.losses().forEach(this::record)));
+        }
+
+        private void record(Loss loss) {
+            LOG.warn(
+                    "Repair of table {} affects keys {}: {}",
+                    request.getTable(),
+                    KeyRange.of(loss.getRange()),
+                    loss.getCause());
+            report.addLosses(loss);
+        }
+
+        private CompletableFuture<Diagnosis> diagnose(RegionEntry region) {
+            return manifests
+                    .read(region.getId())
+                    .handle((stored, failure) -> failure == null
+                            ? diagnose(region, stored)
+                            : completedFuture(new Diagnosis(
+                                    Optional.empty(), List.of(), Optional.of(manifestLoss(region, failure)))))
+                    .thenCompose(Function.identity());
+        }
+
+        private CompletableFuture<Diagnosis> diagnose(RegionEntry region, ManifestStore.Stored stored) {
+            List<FileRef> files = stored.manifest().getFilesList();
+            List<FileRef> unchecked = files.stream()
+                    .filter(file -> !checkedFiles.containsKey(file.getName()))
+                    .toList();
+            return Steps.each(
+                            unchecked,
+                            Loop.Threads.BULK,
+                            file -> loop.bulk(() -> salvage.damageTo(file))
+                                    .thenAccept(damage -> checkedFiles.put(file.getName(), damage)))
+                    .thenCompose(checked -> logLoss(region, stored.manifest()))
+                    .thenApply(log -> new Diagnosis(
+                            Optional.of(stored),
+                            files.stream()
+                                    .flatMap(file -> requireNonNull(checkedFiles.get(file.getName())).stream()
+                                            .map(damage ->
+                                                    loss(damage, file.getRange(), Quarantine.nameOf(file.getName()))))
+                                    .toList(),
+                            log));
+        }
+    }
+
+    /** A live owner has its writes in memory, so only a dead one's log matters. */
+    private CompletableFuture<Optional<Loss>> logLoss(RegionEntry region, Manifest manifest) {
+        Manifest.Owner owner = manifest.getOwner();
+        if (!manifest.hasOwner() || !catalog.isGone(owner.getIncarnation())) {
+            return completedFuture(Optional.empty());
+        }
+        return loop.bulk(() -> salvage.damageToLog(owner).map(damage -> loss(damage, region.getRange(), "")));
+    }
+
+    private static Loss manifestLoss(RegionEntry region, Throwable failure) {
+        if (Futures.unwrap(failure) instanceof CorruptionException damage) {
+            return loss(damage, region.getRange(), Quarantine.nameOf(damage.file()));
+        }
+        throw ServiceException.of(failure);
+    }
+
+    private CompletableFuture<Void> mend(RegionEntry region, ManifestStore.Stored stored, Diagnosis diagnosis) {
+        Manifest before = stored.manifest();
+        if (before.getEpoch() > region.getEpoch()
+                || (before.hasOwner() && !catalog.isGone(before.getOwner().getIncarnation()))) {
+            throw new ServiceException(Code.UNAVAILABLE, catalog.describe(region) + " did not close; try again");
+        }
+        Set<String> damaged =
+                diagnosis.files().stream().map(Loss::getFile).collect(Collectors.toCollection(TreeSet::new));
+        Manifest after = Salvage.without(before, damaged);
+        return Steps.each(damaged, 1, file -> loop.bulkTask(() -> salvage.setAside(file)))
+                .thenCompose(copied -> diagnosis.other().isEmpty()
+                        ? manifests.commit(stored.number(), after)
+                        : writer.withReservedIds(
+                                1,
+                                ids -> loop.bulk(() -> salvage.withIntactLog(after, ids.get(0)))
+                                        .thenCompose(redirected -> manifests.commit(stored.number(), redirected))))
+                .thenCompose(committed -> writer.commit(change -> {
+                    if (catalog.isCurrent(region)) {
+                        change.addRegions(region.toBuilder().clearIncarnation());
+                    }
+                }))
+                .thenRun(() -> regions.state(region).forgetProblem());
+    }
+
+    private CompletableFuture<Void> rebuild(RegionEntry region) {
+        return writer.withReservedIds(
+                1,
+                ids -> loop.bulk(() -> salvage.rebuild(region, ids.get(0)))
+                        .thenCompose(first -> manifests.writeFirst(List.of(first)))
+                        .thenCompose(written -> writer.commit(change -> {
+                            if (catalog.isCurrent(region)) {
+                                change.addRemoved(region.getId())
+                                        .addRegions(region.toBuilder()
+                                                .setId(ids.get(0))
+                                                .clearEpoch()
+                                                .clearIncarnation()
+                                                .addAncestors(region.getId()));
+                            }
+                        })));
+    }
+
+    private static Loss loss(CorruptionException damage, Range range, String movedTo) {
+        return Loss.newBuilder()
+                .setFile(damage.file())
+                .setRange(range)
+                .setMovedTo(movedTo)
+                .setCause(String.valueOf(damage.getMessage()))
+                .build();
+    }
+}

@@ -1,0 +1,122 @@
+package io.sinterdb.coordinator.upkeep;
+
+import com.google.common.collect.Iterables;
+import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.manifest.FileNames;
+import io.sinterdb.common.manifest.ManifestStore;
+import io.sinterdb.common.sorted.SortedFile;
+import io.sinterdb.common.storage.CorruptionException;
+import io.sinterdb.common.storage.LogStore;
+import io.sinterdb.common.storage.ObjectStore;
+import io.sinterdb.coordinator.catalog.Inheritance;
+import io.sinterdb.coordinator.snapshot.Copies;
+import io.sinterdb.proto.internal.FileRef;
+import io.sinterdb.proto.internal.Manifest;
+import io.sinterdb.proto.internal.RegionEntry;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** A repair's work on storage. Every method of an instance blocks. */
+final class Salvage {
+    private final ObjectStore objects;
+    private final LogStore logs;
+
+    Salvage(ObjectStore objects, LogStore logs) {
+        this.objects = objects;
+        this.logs = logs;
+    }
+
+    /** Returns the manifest without the named files, and without the jobs that read them. */
+    static Manifest without(Manifest manifest, Set<String> names) {
+        Predicate<FileRef> kept = file -> !names.contains(file.getName());
+        return manifest.toBuilder()
+                .clearFiles()
+                .addAllFiles(manifest.getFilesList().stream().filter(kept).toList())
+                .clearJobs()
+                .addAllJobs(manifest.getJobsList().stream()
+                        .filter(job -> job.getInputsList().stream().allMatch(kept))
+                        .toList())
+                .build();
+    }
+
+    Optional<CorruptionException> damageTo(FileRef file) throws IOException {
+        return Copies.damageTo(objects, file);
+    }
+
+    Optional<CorruptionException> damageToLog(Manifest.Owner owner) throws IOException {
+        return readLog(owner, batch -> {});
+    }
+
+    /** Copies an object into the quarantine, unless it is missing. The collector deletes the original in its time. */
+    void setAside(String name) throws IOException {
+        for (ObjectStore.Listed object : objects.list(name.substring(0, name.lastIndexOf('/')))) {
+            if (object.name().equals(name)) {
+                Quarantine.copy(objects, object);
+            }
+        }
+    }
+
+    /**
+     * Copies the owner's log, up to the damage, into a new sealed one, and returns a manifest that names it. Batches
+     * beyond the damage stay out, so that the region goes back to a state that it really had.
+     */
+    Manifest withIntactLog(Manifest manifest, long copy) throws IOException {
+        objects.createIfAbsent(Quarantine.markOf(manifest.getOwner().getIncarnation()), new byte[0]);
+        try (LogStore.Writer writer = logs.create(copy)) {
+            readLog(manifest.getOwner(), batch -> writer.append(batch, true));
+        } finally {
+            logs.seal(copy);
+        }
+        return manifest.toBuilder()
+                .setOwner(Manifest.Owner.newBuilder().setIncarnation(copy))
+                .build();
+    }
+
+    /**
+     * Returns a first manifest for the heir of a region whose own is lost, with every intact file that it or its
+     * ancestors wrote. Reads go by sequence number, so files that had been replaced do no harm, except that they may
+     * hold values whose tombstones are gone.
+     */
+    Manifest rebuild(RegionEntry region, long heir) throws IOException {
+        for (ObjectStore.Listed record : objects.list(ManifestStore.DIRECTORY + "/" + region.getId())) {
+            Quarantine.copy(objects, record);
+        }
+        Manifest.Builder found = Manifest.newBuilder();
+        for (long writer : Iterables.concat(region.getAncestorsList(), List.of(region.getId()))) {
+            for (ObjectStore.Listed object : objects.list(FileNames.DIRECTORY + "/" + writer)) {
+                Optional<FileRef> file = describeIfIntact(object);
+                if (file.isEmpty()) {
+                    Quarantine.copy(objects, object);
+                } else {
+                    found.addFiles(file.get().toBuilder().setRun(found.getFilesCount() + 1L))
+                            .setFlushedSequence(Math.max(
+                                    found.getFlushedSequence(),
+                                    file.get().getStats().getMaxSequence()));
+                }
+            }
+        }
+        return Inheritance.of(heir, KeyRange.of(region.getRange()), List.of(found.build()));
+    }
+
+    private Optional<FileRef> describeIfIntact(ObjectStore.Listed object) throws IOException {
+        try {
+            FileRef file = SortedFile.describe(objects, object.name(), object.length());
+            return damageTo(file).isEmpty() ? Optional.of(file) : Optional.empty();
+        } catch (CorruptionException e) {
+            return Optional.empty();
+        }
+    }
+
+    private Optional<CorruptionException> readLog(Manifest.Owner owner, LogStore.BatchConsumer consumer)
+            throws IOException {
+        try {
+            logs.read(owner.getIncarnation(), owner.getLogPosition(), consumer);
+            return Optional.empty();
+        } catch (CorruptionException e) {
+            return Optional.of(e);
+        }
+    }
+}
