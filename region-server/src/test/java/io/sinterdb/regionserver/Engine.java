@@ -3,10 +3,10 @@ package io.sinterdb.regionserver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import io.sinterdb.common.runtime.Environment;
 import io.sinterdb.common.runtime.SystemEnvironment;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.storage.MemoryStorage;
+import io.sinterdb.common.testing.ManualWallClock;
 import io.sinterdb.proto.internal.Call;
 import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.proto.internal.StartScan;
@@ -17,12 +17,10 @@ import io.sinterdb.proto.v1.Pair;
 import io.sinterdb.proto.v1.Range;
 import io.sinterdb.regionserver.embedded.EmbeddedRegion;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
@@ -141,33 +139,7 @@ final class Engine implements AutoCloseable {
     }
 
     private void open() throws IOException {
-        SystemEnvironment real = new SystemEnvironment();
-        system = real;
-        region = new EmbeddedRegion(storage.storage(), settings, new Environment() {
-            @Override
-            public long nanoTime() {
-                return real.nanoTime();
-            }
-
-            @Override
-            public long currentTimeMillis() {
-                return nowMillis.get();
-            }
-
-            @Override
-            public long randomLong() {
-                return real.randomLong();
-            }
-
-            @Override
-            public Executor pool(String name, int threads) {
-                return real.pool(name, threads);
-            }
-
-            @Override
-            public Environment.Timer schedule(Duration delay, Executor executor, Runnable task) {
-                return real.schedule(delay, executor, task);
-            }
-        });
+        system = new SystemEnvironment();
+        region = new EmbeddedRegion(storage.storage(), settings, new ManualWallClock(system, nowMillis));
     }
 }

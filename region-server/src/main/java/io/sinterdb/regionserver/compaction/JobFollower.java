@@ -157,12 +157,14 @@ final class JobFollower {
         if (verdict != JobNews.Verdict.QUEUED) {
             lastRunningNanos = environment.nanoTime();
         }
+        // A local attempt keeps to the gaps that it started with, so other pieces would only clash with its own.
+        if (task == null) {
+            add(news.getPiecesList());
+        }
         if (local) {
             steer(verdict == JobNews.Verdict.RUNNING, news.getRateLimit());
-            return;
-        }
-        add(news.getPiecesList());
-        if (verdict == JobNews.Verdict.NO_SERVERS || (hasWaitedLong() && owner.pressure() >= DESPERATE_PRESSURE)) {
+        } else if (verdict == JobNews.Verdict.NO_SERVERS
+                || (hasWaitedLong() && owner.pressure() >= DESPERATE_PRESSURE)) {
             takeOver();
         }
     }
