@@ -1,5 +1,23 @@
 package io.sinterdb.cli;
 
+import io.sinterdb.cli.admin.BackupCommands;
+import io.sinterdb.cli.admin.CompactCommand;
+import io.sinterdb.cli.admin.DrainCommand;
+import io.sinterdb.cli.admin.FlushCommand;
+import io.sinterdb.cli.admin.RegionCommand;
+import io.sinterdb.cli.admin.RepairCommand;
+import io.sinterdb.cli.admin.SnapshotCommands;
+import io.sinterdb.cli.admin.StatusCommand;
+import io.sinterdb.cli.admin.TableCommands;
+import io.sinterdb.cli.admin.VerifyCommand;
+import io.sinterdb.cli.data.BatchCommand;
+import io.sinterdb.cli.data.DeleteCommand;
+import io.sinterdb.cli.data.ExportCommand;
+import io.sinterdb.cli.data.GetCommand;
+import io.sinterdb.cli.data.ImportCommand;
+import io.sinterdb.cli.data.IncrementCommand;
+import io.sinterdb.cli.data.PutCommand;
+import io.sinterdb.cli.data.ScanCommand;
 import io.sinterdb.cli.local.LocalCommand;
 import io.sinterdb.cli.role.RoleCommand;
 import io.sinterdb.cli.role.SettingsCommand;
@@ -28,6 +46,29 @@ final class Commands {
 
     static final List<Section> SECTIONS = List.of(
             SERVERS,
+            new Section(
+                    "Read and write",
+                    new Entry("table", TableCommands.class),
+                    new Entry("put", PutCommand.class),
+                    new Entry("get", GetCommand.class),
+                    new Entry("delete", DeleteCommand.class),
+                    new Entry("increment", IncrementCommand.class),
+                    new Entry("scan", ScanCommand.class),
+                    new Entry("batch", BatchCommand.class),
+                    new Entry("import", ImportCommand.class),
+                    new Entry("export", ExportCommand.class)),
+            new Section("Compact", new Entry("flush", FlushCommand.class), new Entry("compact", CompactCommand.class)),
+            new Section(
+                    "Look after a cluster",
+                    new Entry("status", StatusCommand.class),
+                    new Entry("split", RegionCommand.Split.class),
+                    new Entry("merge", RegionCommand.Merge.class),
+                    new Entry("move", RegionCommand.Move.class),
+                    new Entry("drain", DrainCommand.class),
+                    new Entry("snapshot", SnapshotCommands.class),
+                    new Entry("backup", BackupCommands.class),
+                    new Entry("verify", VerifyCommand.class),
+                    new Entry("repair", RepairCommand.class)),
             new Section(
                     "Other",
                     new Entry("settings", SettingsCommand.class),

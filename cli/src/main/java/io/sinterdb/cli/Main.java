@@ -1,9 +1,12 @@
 package io.sinterdb.cli;
 
+import io.sinterdb.cli.command.ClusterOptions;
 import io.sinterdb.cli.command.CommandException;
 import io.sinterdb.cli.command.ExitStatus;
 import io.sinterdb.cli.command.Show;
 import io.sinterdb.cli.command.Terminal;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.logging.LogManager;
 import picocli.CommandLine;
@@ -23,7 +26,7 @@ public final class Main {
     public static int run(Terminal terminal, String... args) {
         try {
             try {
-                return execute(terminal, args.length == 0 ? new String[] {"--help"} : args);
+                return execute(terminal, args.length == 0 ? new String[] {"--help"} : commandFirst(args));
             } finally {
                 terminal.out().flush();
             }
@@ -49,6 +52,20 @@ public final class Main {
         List<Commands.Entry> chosen = named(Commands.all(), args);
         CommandLine line = Parser.of(terminal, chosen.isEmpty() ? Commands.all() : chosen);
         return new CommandLine.RunLast().execute(line.parseArgs(args));
+    }
+
+    /** Lets the options that reach a cluster come before the command, as they do in a shell's alias. */
+    private static String[] commandFirst(String[] args) {
+        int leading = 0;
+        while (leading < args.length && ClusterOptions.wordsOf(args[leading]) > 0) {
+            leading += ClusterOptions.wordsOf(args[leading]);
+        }
+        List<String> words = new ArrayList<>(List.of(args));
+        int end = words.contains("--") ? words.indexOf("--") : words.size();
+        if (leading < end) {
+            Collections.rotate(words.subList(0, end), -leading);
+        }
+        return words.toArray(String[]::new);
     }
 
     private static int report(Terminal terminal, CommandException failure) {

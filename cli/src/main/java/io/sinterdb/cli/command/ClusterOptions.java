@@ -1,21 +1,98 @@
 package io.sinterdb.cli.command;
 
+import io.sinterdb.client.SinterClient;
+import io.sinterdb.common.text.TextFile;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** How to reach a cluster: a mixin for every command that is a client. */
+/** How to reach a cluster. Each option falls back on an environment variable. */
 public final class ClusterOptions {
-    @Option(names = "--cluster", paramLabel = "HOST:PORT[,...]", description = "Servers to contact.")
-    @Nullable
-    String cluster;
+    private static final String DEFAULT_CLUSTER = "127.0.0.1:7400";
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration FIRST_CONTACT = Duration.ofSeconds(5);
 
-    @Option(names = "--timeout", paramLabel = "TIME", description = "Limit on each request.")
-    @Nullable
-    Duration timeout;
+    @Option(
+            names = "--cluster",
+            paramLabel = "HOST:PORT[,...]",
+            description = "Servers to contact. Default: SINTER_CLUSTER, or " + DEFAULT_CLUSTER + ".")
+    private @Nullable String cluster;
 
-    @Option(names = "--tls-ca", paramLabel = "FILE", description = "Use TLS, and trust this PEM certificate.")
-    @Nullable
-    Path authority;
+    @Option(
+            names = "--timeout",
+            paramLabel = "TIME",
+            description = "Limit on each request. Default: 30s, and 5s to make contact.")
+    private @Nullable Duration timeout;
+
+    @Option(names = "--tls", description = "Use TLS, with the system's authorities. Or set SINTER_TLS=true.")
+    private boolean tls;
+
+    @Option(
+            names = "--tls-ca",
+            paramLabel = "FILE",
+            description = "Use TLS, with this authority. Default: SINTER_TLS_CA.")
+    private @Nullable String authority;
+
+    @Option(
+            names = "--token-file",
+            paramLabel = "FILE",
+            description = "A file that holds the token. Default: SINTER_TOKEN_FILE, or the token in SINTER_TOKEN.")
+    private @Nullable String tokenFile;
+
+    /** Returns how many words one of these options takes up with its value, or 0 if the word starts none. */
+    public static int wordsOf(String word) {
+        return switch (word.replaceFirst("(?s)=.*", "")) {
+            case "--cluster", "--timeout", "--tls-ca", "--token-file" -> word.contains("=") ? 1 : 2;
+            case "--tls" -> 1;
+            default -> 0;
+        };
+    }
+
+    public SinterClient connect(Terminal terminal) throws IOException {
+        Optional<String> token = token(terminal);
+        try {
+            SinterClient.Builder builder = SinterClient.builder()
+                    .seeds(given(cluster, terminal, "SINTER_CLUSTER").orElse(DEFAULT_CLUSTER))
+                    .deadline(Objects.requireNonNullElse(timeout, DEFAULT_TIMEOUT))
+                    .connectTimeout(Objects.requireNonNullElse(timeout, FIRST_CONTACT));
+            if (tls
+                    || terminal.variable("SINTER_TLS")
+                            .filter(ClusterOptions::isOn)
+                            .isPresent()) {
+                builder.tls();
+            }
+            given(authority, terminal, "SINTER_TLS_CA").map(Path::of).ifPresent(builder::tls);
+            token.ifPresent(builder::token);
+            return builder.build();
+        } catch (IllegalArgumentException e) {
+            throw CommandException.badInput(String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** No option takes the token itself, since other users of a machine can read a process's arguments. */
+    private Optional<String> token(Terminal terminal) throws IOException {
+        Optional<String> file = given(tokenFile, terminal, "SINTER_TOKEN_FILE");
+        Optional<String> token = file.isPresent()
+                ? Optional.of(String.join("\n", TextFile.readLines(Path.of(file.get()))))
+                : terminal.variable("SINTER_TOKEN");
+        return token.map(TextFile::strip);
+    }
+
+    private static boolean isOn(String text) {
+        return switch (text.strip().toLowerCase(Locale.ROOT)) {
+            case "true", "1" -> true;
+            case "false", "0" -> false;
+            default ->
+                throw CommandException.badInput("SINTER_TLS is " + Show.quoted(text) + "; set it to true or false");
+        };
+    }
+
+    private static Optional<String> given(@Nullable String option, Terminal terminal, String variable) {
+        return Optional.ofNullable(option).or(() -> terminal.variable(variable));
+    }
 }

@@ -1,5 +1,6 @@
 package io.sinterdb.cli.command;
 
+import io.sinterdb.client.SinterException;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.settings.SettingException;
@@ -45,6 +46,9 @@ public final class CommandException extends RuntimeException {
                 || failure instanceof InvalidPathException) {
             return badInput(message);
         }
+        if (failure instanceof SinterException refusal) {
+            return new CommandException(statusOf(refusal), message);
+        }
         if (failure instanceof ServiceException service) {
             return new CommandException(statusOf(service.code()), message);
         }
@@ -69,6 +73,17 @@ public final class CommandException extends RuntimeException {
     @Override
     public String getMessage() {
         return String.valueOf(super.getMessage());
+    }
+
+    private static int statusOf(SinterException failure) {
+        boolean usersFault = failure instanceof SinterException.InvalidRequest
+                || failure instanceof SinterException.NotFound
+                || failure instanceof SinterException.AlreadyExists
+                || failure instanceof SinterException.Conflict
+                || failure instanceof SinterException.AccessDenied;
+        return usersFault
+                ? ExitStatus.BAD_INPUT
+                : failure instanceof SinterException.CorruptData ? ExitStatus.NEGATIVE : ExitStatus.FAILED;
     }
 
     private static int statusOf(Failure.Code code) {

@@ -31,6 +31,11 @@ public final class Progress implements AutoCloseable {
         return progress;
     }
 
+    /** Follows work that prints as it goes, but only to a file: what goes to a screen or a pager would mix with the line. */
+    public static Progress besideOutput(Terminal terminal, Supplier<String> state) {
+        return terminal.outIsFile() ? show(terminal, state) : new Progress(terminal);
+    }
+
     /** Draws a share of some work, as a bar and a percentage. */
     public static String bar(long done, long total) {
         double share = total <= 0 ? 0 : Math.min(1, (double) done / total);

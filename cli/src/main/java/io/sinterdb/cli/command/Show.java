@@ -2,12 +2,15 @@ package io.sinterdb.cli.command;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Utf8;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Renders values for people. Nothing returned holds a character that a terminal would obey. */
 public final class Show {
@@ -44,6 +47,21 @@ public final class Show {
             }
         }
         return shown.toString();
+    }
+
+    /** Shows a value that stands alone, so that its line breaks, tabs and backslashes can stay. */
+    public static String lines(byte[] bytes) {
+        if (!Utf8.isWellFormed(bytes)) {
+            return bytes(bytes);
+        }
+        return Pattern.compile("[^\\n\\t]+")
+                .matcher(new String(bytes, UTF_8))
+                .replaceAll(part -> Matcher.quoteReplacement(text(part.group())));
+    }
+
+    /** Quotes the start of a key, for a message. */
+    public static String key(byte[] key) {
+        return quoted(bytes(key));
     }
 
     /** Quotes the start of some text, for a message. */

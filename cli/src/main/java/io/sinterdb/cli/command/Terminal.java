@@ -10,12 +10,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintWriter;
-import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 
 /** A command's surroundings: its three streams, which carry UTF-8 whatever the locale, and its environment. */
@@ -83,15 +81,6 @@ public final class Terminal {
         return file.equals("-") ? in : TextFile.openBytes(Path.of(file));
     }
 
-    /** Opens a text file, or standard input for {@code -}, for a command that has the option {@code --encoding}. */
-    public TextFile openText(String file, @Nullable Charset encoding) throws IOException {
-        return new TextFile(
-                file.equals("-") ? "standard input" : file,
-                open(file),
-                encoding,
-                "name its encoding, as --encoding windows-1251, or " + TextFile.SAVE_AS_UTF_8);
-    }
-
     /** Returns an environment variable, unless it is unset or blank. */
     public Optional<String> variable(String name) {
         return Optional.ofNullable(environment.get(name)).filter(value -> !value.isBlank());
@@ -99,6 +88,11 @@ public final class Terminal {
 
     public boolean outIsScreen() {
         return outIsScreen;
+    }
+
+    /** Whether standard output is a file, and so reaches no screen even through a pipe. */
+    public boolean outIsFile() {
+        return !outIsScreen && Files.isRegularFile(Path.of("/dev/stdout"));
     }
 
     /** Whether a line on standard error can be drawn again in place. */
