@@ -10,6 +10,8 @@ import io.sinterdb.cli.admin.SnapshotCommands;
 import io.sinterdb.cli.admin.StatusCommand;
 import io.sinterdb.cli.admin.TableCommands;
 import io.sinterdb.cli.admin.VerifyCommand;
+import io.sinterdb.cli.compactions.AutoscaleCommand;
+import io.sinterdb.cli.compactions.CompactionsCommand;
 import io.sinterdb.cli.data.BatchCommand;
 import io.sinterdb.cli.data.DeleteCommand;
 import io.sinterdb.cli.data.ExportCommand;
@@ -57,7 +59,12 @@ final class Commands {
                     new Entry("batch", BatchCommand.class),
                     new Entry("import", ImportCommand.class),
                     new Entry("export", ExportCommand.class)),
-            new Section("Compact", new Entry("flush", FlushCommand.class), new Entry("compact", CompactCommand.class)),
+            new Section(
+                    "Compact",
+                    new Entry("flush", FlushCommand.class),
+                    new Entry("compact", CompactCommand.class),
+                    new Entry("compactions", CompactionsCommand.class),
+                    new Entry("autoscale", AutoscaleCommand.class)),
             new Section(
                     "Look after a cluster",
                     new Entry("status", StatusCommand.class),
