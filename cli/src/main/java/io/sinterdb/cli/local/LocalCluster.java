@@ -14,6 +14,7 @@ import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.settings.StorageSettings;
 import io.sinterdb.common.settings.ZooKeeperSettings;
 import io.sinterdb.common.transport.GrpcNetwork;
+import io.sinterdb.planner.Planners;
 import io.sinterdb.proto.v1.AdminGrpc;
 import io.sinterdb.proto.v1.ClusterStatus;
 import io.sinterdb.proto.v1.StatusRequest;
@@ -109,6 +110,7 @@ public final class LocalCluster implements AutoCloseable {
                         + " itself; use --port and --dir, or start each role by hand");
             }
         }
+        Planners.of(given);
         Security.of(given, new Endpoints(given).listening());
     }
 
