@@ -1,6 +1,7 @@
 package io.sinterdb.bench;
 
 import io.sinterdb.bench.merge.MergeBenchmark;
+import io.sinterdb.bench.ycsb.YcsbBenchmark;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -14,6 +15,7 @@ import picocli.CommandLine.Command;
         footer = "%nExit status: 0 every target met; 1 a target missed; 2 bad usage; 3 the run failed.",
         subcommands = {
             MergeBenchmark.class,
+            YcsbBenchmark.class,
         })
 public final class Bench {
     private static final int BAD_USAGE = 2;
