@@ -20,6 +20,7 @@ import io.sinterdb.cli.data.ImportCommand;
 import io.sinterdb.cli.data.IncrementCommand;
 import io.sinterdb.cli.data.PutCommand;
 import io.sinterdb.cli.data.ScanCommand;
+import io.sinterdb.cli.demo.DemoCommand;
 import io.sinterdb.cli.local.LocalCommand;
 import io.sinterdb.cli.role.RoleCommand;
 import io.sinterdb.cli.role.SettingsCommand;
@@ -47,6 +48,7 @@ final class Commands {
             new Entry("compaction-server", RoleCommand.OfCompactionServer.class));
 
     static final List<Section> SECTIONS = List.of(
+            new Section("See it work", new Entry("demo", DemoCommand.class)),
             SERVERS,
             new Section(
                     "Read and write",

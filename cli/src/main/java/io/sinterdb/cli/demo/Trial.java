@@ -7,7 +7,7 @@ import java.util.List;
  * What was measured around one compaction. Times are milliseconds since the first read was due.
  *
  * @param latencyMicros of each read, counted from when it was due
- * @param samples the region server's counters, in order of time, from time 0 to the end
+ * @param samples the region server's counters, in order of time
  */
 record Trial(Way way, int readsPerSecond, int[] latencyMicros, List<Sample> samples, long startMillis, long endMillis) {
     record Sample(long millis, long misses, long warmedBlocks, long mergedBytes) {}
@@ -16,10 +16,13 @@ record Trial(Way way, int readsPerSecond, int[] latencyMicros, List<Sample> samp
         return latencyMicros.length * 1000L / readsPerSecond;
     }
 
-    /** Returns what the counters gained between the last samples at or before two times. */
-    Sample gain(long fromMillis, long toMillis) {
-        Sample from = at(fromMillis);
-        Sample to = at(toMillis);
+    /** Returns what the counters gained from the compaction's start to the trial's end. */
+    Sample gain() {
+        Sample from = samples.stream()
+                .filter(sample -> sample.millis <= startMillis)
+                .reduce((a, b) -> b)
+                .orElseThrow();
+        Sample to = samples.get(samples.size() - 1);
         return new Sample(
                 to.millis - from.millis,
                 to.misses - from.misses,
@@ -27,9 +30,18 @@ record Trial(Way way, int readsPerSecond, int[] latencyMicros, List<Sample> samp
                 to.mergedBytes - from.mergedBytes);
     }
 
-    /** Returns the counters' gain from the compaction's start to the trial's end. */
-    Sample gain() {
-        return gain(startMillis, Long.MAX_VALUE);
+    /** Returns the misses in a period, taking those between two samples as evenly spread. */
+    double missesBetween(long fromMillis, long toMillis) {
+        double misses = 0;
+        for (int i = 1; i < samples.size(); i++) {
+            Sample before = samples.get(i - 1);
+            Sample after = samples.get(i);
+            long overlap = Math.min(toMillis, after.millis) - Math.max(fromMillis, before.millis);
+            misses += overlap <= 0
+                    ? 0
+                    : (double) (after.misses - before.misses) * overlap / (after.millis - before.millis);
+        }
+        return misses;
     }
 
     /** Returns a quantile of the latency of the reads that were due in a period, or 0 if none was. */
@@ -41,12 +53,5 @@ record Trial(Way way, int readsPerSecond, int[] latencyMicros, List<Sample> samp
 
     private int firstDueAt(long millis) {
         return (int) (Math.min(millis, lengthMillis()) * readsPerSecond / 1000);
-    }
-
-    private Sample at(long millis) {
-        return samples.stream()
-                .filter(sample -> sample.millis <= millis)
-                .reduce((a, b) -> b)
-                .orElse(samples.get(0));
     }
 }
