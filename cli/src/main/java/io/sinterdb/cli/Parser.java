@@ -27,7 +27,7 @@ final class Parser {
     static CommandLine of(Terminal terminal, List<Commands.Entry> commands) {
         CommandLine line = new CommandLine(root(terminal));
         commands.forEach(command -> line.addSubcommand(command.name(), command.type()));
-        addHelp(line);
+        complete(line);
         line.getHelpSectionMap().put(UsageMessageSpec.SECTION_KEY_COMMAND_LIST_HEADING, help -> "");
         line.getHelpSectionMap().put(UsageMessageSpec.SECTION_KEY_COMMAND_LIST, Parser::listCommands);
         ValueType<Duration> time = ValueType.DURATION;
@@ -42,7 +42,6 @@ final class Parser {
                 // Keys and values are users' text: "@name" is no file, and "-hello" is no call for help.
                 .setExpandAtFiles(false)
                 .setPosixClusteredShortOptionsAllowed(false)
-                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setUsageHelpWidth(100)
                 .setUsageHelpLongOptionsMaxWidth(28)
                 .setColorScheme(Help.defaultColorScheme(terminal.showsColor() ? Help.Ansi.ON : Help.Ansi.OFF))
@@ -104,8 +103,10 @@ final class Parser {
         return root;
     }
 
-    private static void addHelp(CommandLine line) {
+    /** Gives a command, and those below it, what they all have in common. */
+    private static void complete(CommandLine line) {
         CommandSpec command = line.getCommandSpec();
+        command.options().stream().map(OptionSpec::type).filter(Class::isEnum).forEach(type -> addChoices(line, type));
         if (command.findOption("--help") == null) {
             command.addOption(OptionSpec.builder("-h", "--help")
                     .usageHelp(true)
@@ -117,7 +118,16 @@ final class Parser {
         if (usage.footer().length > 0 && usage.footerHeading().isEmpty() && usage.footer()[0].startsWith("  ")) {
             usage.footerHeading("%nExamples:%n");
         }
-        line.getSubcommands().values().forEach(Parser::addHelp);
+        line.getSubcommands().values().forEach(Parser::complete);
+    }
+
+    private static <T> void addChoices(CommandLine line, Class<T> type) {
+        List<T> constants = List.of(type.getEnumConstants());
+        List<String> words = constants.stream()
+                .map(constant -> ValueType.spell((Enum<?>) constant))
+                .toList();
+        ValueType<T> choice = ValueType.choice(words).map(word -> constants.get(words.indexOf(word)));
+        line.registerConverter(type, converter(choice.description(), choice.parser()));
     }
 
     private static String listCommands(Help help) {

@@ -8,7 +8,6 @@ import io.sinterdb.common.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +53,6 @@ final class TemporaryCluster implements AutoCloseable {
     private void interrupt() {
         signalled = true;
         owner.interrupt();
-        Uninterruptibles.awaitUninterruptibly(removed, Duration.ofMinutes(1));
+        Uninterruptibles.awaitUninterruptibly(removed);
     }
 }
