@@ -48,9 +48,9 @@ final class Report {
             out.println("              " + style.faint(span(trial)));
         }
         out.println();
-        out.println(style.faint("  A column is " + columnMillis + " ms. A full bar is "
+        out.println(style.faint("  Column: " + columnMillis + " ms. Full bar: "
                 + Show.number(Math.round(mostMisses * 1000 / columnMillis)) + " misses a second, or " + millis(slowest)
-                + "; a dot is no miss."));
+                + ". Dot: none."));
     }
 
     private void figures() {

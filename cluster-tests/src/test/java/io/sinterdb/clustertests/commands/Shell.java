@@ -23,12 +23,8 @@ record Shell(String cluster, byte[] input, boolean screen) {
 
         /** Checks the status, and that standard error has just one line, with the given parts. */
         Outcome fails(int expected, String... parts) {
-            assertThat(err)
-                    .startsWith("sinter: ")
-                    .hasLineCount(1)
-                    .doesNotContain("Exception")
-                    ;
-Stream.of(parts).forEach(assertThat(err)::contains);
+            assertThat(err).startsWith("sinter: ").hasLineCount(1).doesNotContain("Exception");
+            Stream.of(parts).forEach(assertThat(err)::contains);
             assertThat(status).as(err).isEqualTo(expected);
             return this;
         }
