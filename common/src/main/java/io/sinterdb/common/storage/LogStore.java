@@ -11,7 +11,10 @@ import java.util.Optional;
  * within a log, and zero is before everything. Thread-safe.
  */
 public interface LogStore extends Closeable {
-    /** Starts a log. If it is sealed already, this or the first append throws {@link FencedException}. */
+    /**
+     * Starts a log. If it is sealed already, this or the first append throws {@link FencedException}. After any other
+     * failure the call may be repeated.
+     */
     Writer create(long log) throws IOException;
 
     /**

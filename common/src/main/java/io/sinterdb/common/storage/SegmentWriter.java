@@ -33,21 +33,25 @@ final class SegmentWriter implements LogStore.Writer {
     private boolean fenced;
     private boolean closed;
 
-    private SegmentWriter(FileStore files, long log, String seal, int segmentBytes) {
+    SegmentWriter(FileStore files, long log, String seal, int segmentBytes) {
         this.files = files;
         this.seal = seal;
         this.segmentBytes = segmentBytes;
         this.segment = new Segment(log, 0);
     }
 
-    static SegmentWriter start(FileStore files, long log, String seal, int segmentBytes) throws IOException {
-        SegmentWriter writer = new SegmentWriter(files, log, seal, segmentBytes);
-        writer.checkSeal();
-        if (!files.list(Segment.directoryOf(log)).isEmpty()) {
-            throw new FileAlreadyExistsException(Segment.directoryOf(log), null, "a log has only one writer");
+    long log() {
+        return segment.log();
+    }
+
+    /** Creates the first segment. After a failure it may be called again. */
+    void start() throws IOException {
+        checkSeal();
+        String directory = Segment.directoryOf(segment.log());
+        if (!nextIsLittered && !files.list(directory).isEmpty()) {
+            throw new FileAlreadyExistsException(directory, null, "a log has only one writer");
         }
-        writer.roll();
-        return writer;
+        roll();
     }
 
     @Override

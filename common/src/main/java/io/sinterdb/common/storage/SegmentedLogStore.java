@@ -1,8 +1,10 @@
 package io.sinterdb.common.storage;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Logs as series of append-only files.
@@ -21,14 +23,24 @@ final class SegmentedLogStore implements LogStore {
     private final FileStore files;
     private final int segmentBytes;
 
+    /** The writer whose start failed last. It alone may replace the file that it left. */
+    @GuardedBy("this")
+    private @Nullable SegmentWriter unstarted;
+
     SegmentedLogStore(FileStore files, int segmentBytes) {
         this.files = files;
         this.segmentBytes = segmentBytes;
     }
 
     @Override
-    public Writer create(long log) throws IOException {
-        return SegmentWriter.start(files, log, sealOf(log), segmentBytes);
+    public synchronized Writer create(long log) throws IOException {
+        SegmentWriter writer = unstarted != null && unstarted.log() == log
+                ? unstarted
+                : new SegmentWriter(files, log, sealOf(log), segmentBytes);
+        unstarted = writer;
+        writer.start();
+        unstarted = null;
+        return writer;
     }
 
     @Override

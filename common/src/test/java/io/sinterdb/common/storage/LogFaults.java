@@ -58,6 +58,30 @@ public abstract class LogFaults {
     }
 
     @Test
+    void aStartThatFailedAtAnyStepCanBeRepeated() throws IOException {
+        for (int step = 1; step < 8; step++) {
+            MemoryStorage storage = new MemoryStorage();
+            LogStore logs = logsIn(storage);
+            AtomicInteger untilFailure = new AtomicInteger(step);
+            storage.after((operation, name) -> {
+                if (untilFailure.decrementAndGet() == 0) {
+                    throw new IOException("injected");
+                }
+            });
+            LogStore.Writer writer;
+            try {
+                writer = logs.create(1);
+            } catch (IOException e) {
+                writer = logs.create(1);
+            }
+            storage.after(Hook.NONE);
+
+            append(writer, "a");
+            assertThat(readAll(logs, 1, 0)).containsExactly("a");
+        }
+    }
+
+    @Test
     void noAppendSlipsPastASealAtAnyStep() throws IOException {
         for (int step = 1; step < 30; step++) {
             MemoryStorage storage = new MemoryStorage();
