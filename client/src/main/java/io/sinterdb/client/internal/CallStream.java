@@ -5,7 +5,6 @@ import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.Status;
-import io.netty.util.collection.LongObjectHashMap;
 import io.sinterdb.proto.internal.Call;
 import io.sinterdb.proto.internal.Calls;
 import io.sinterdb.proto.internal.RegionDataGrpc;
@@ -15,7 +14,9 @@ import io.sinterdb.proto.internal.Reply;
 import io.sinterdb.proto.v1.Failure.Code;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 
 /**
@@ -46,7 +47,7 @@ final class CallStream extends ClientCall.Listener<Replies> {
     private final ClientCall<Calls, Replies> call;
     private final Queue<Attempt> unsent = new ArrayDeque<>();
     private final List<Call> scansToClose = new ArrayList<>();
-    private final LongObjectHashMap<Attempt> sent = new LongObjectHashMap<>();
+    private final Map<Long, Attempt> sent = new HashMap<>();
     private State state = State.CONNECTING;
     private long lastCallId;
     private boolean flushQueued;
