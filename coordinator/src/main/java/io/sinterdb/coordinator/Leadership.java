@@ -73,7 +73,7 @@ final class Leadership {
         return self.isPresent() && self.equals(context.membership().leader().map(Member::getSession));
     }
 
-    /** Runs a call on the loop. If the term ends first, the call fails so that the caller tries the next leader. */
+    /** Runs a call on the loop. If the term ends first, its outcome is unknown until a retry settles it. */
     <R> CompletableFuture<R> call(Function<Term, CompletableFuture<R>> handler) {
         CompletableFuture<R> reply = new CompletableFuture<>();
         loop.execute(() -> {
@@ -165,7 +165,8 @@ final class Leadership {
             LOG.info("No longer leading: {}", reason);
             term = null;
             compactions.resign();
-            calls.failAll(notLeader());
+            calls.failAll(new ServiceException(
+                    Code.UNAVAILABLE, "the coordinator lost the lead during the call, which may have taken effect"));
         }
     }
 

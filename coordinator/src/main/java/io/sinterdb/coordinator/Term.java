@@ -2,6 +2,7 @@ package io.sinterdb.coordinator;
 
 import io.sinterdb.common.server.ServerContext;
 import io.sinterdb.common.settings.CoordinatorSettings;
+import io.sinterdb.coordinator.assignment.Dismissals;
 import io.sinterdb.coordinator.assignment.Failover;
 import io.sinterdb.coordinator.assignment.Locator;
 import io.sinterdb.coordinator.assignment.PlacementGate;
@@ -92,7 +93,7 @@ final class Term {
         failover = new Failover(loop, writer, servers, context);
         locator = new Locator(writer);
 
-        tables = new Tables(loop, writer, servers, regions, manifests, defaults);
+        tables = new Tables(loop, writer, manifests, defaults);
         maintenance = new Maintenance(catalog, servers, regions);
         reporter = new StatusReporter(loop, catalog, regions, context.membership(), defaults);
 
@@ -118,6 +119,8 @@ final class Term {
             loop.repeat("balance the regions", this::reviewPeriod, mover::balance);
         }
         membersChanged();
+        new Dismissals(loop, writer, servers).start();
+        servers.poll(this::observe);
     }
 
     void membersChanged() {

@@ -14,14 +14,13 @@ import io.sinterdb.proto.internal.RegionControlGrpc;
 import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.internal.RegionReport;
 import io.sinterdb.proto.internal.Table;
+import io.sinterdb.proto.v1.Failure.Code;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -38,6 +37,9 @@ import org.slf4j.LoggerFactory;
  * refused    → Close, then commit that it has no server
  * settled    → a report without it makes it "assigned" again
  * </pre>
+ *
+ * A region gets a new epoch only once its last server has closed it or is buried. So no server has a region that the
+ * catalog does not give it, and there is never a need to close what this leader does not know.
  */
 public final class Reconciler {
     private static final Logger LOG = LoggerFactory.getLogger(Reconciler.class);
@@ -52,7 +54,6 @@ public final class Reconciler {
     private final Regions regions;
     private final PlacementGate gate;
     private final TableDefaults defaults;
-    private final Set<RegionEntry> closingStrays = new HashSet<>();
 
     public Reconciler(
             Loop loop,
@@ -75,14 +76,23 @@ public final class Reconciler {
         NavigableMap<Long, List<RegionEntry>> toOpen = new TreeMap<>();
         for (RegionEntry region : regions.unsettled()) {
             long incarnation = region.getIncarnation();
-            if (regions.isHeld(region) || isPausing(regions.state(region))) {
+            boolean assigned = catalog.server(incarnation).isPresent();
+            RegionState state = regions.state(region);
+            if (state.held
+                    || isPausing(state)
+                    || (assigned && !servers.isLive(incarnation))
+                    || catalog.isBeingDismissed(catalog.tableOf(region).getName())) {
                 continue;
             }
-            if (catalog.server(incarnation).isEmpty()) {
+            if (!assigned) {
                 homeless.add(region);
-            } else if (servers.isLive(incarnation) && regions.state(region).refused) {
+
+            } else if (state.refused) {
                 step("take a region back", List.of(region), () -> takeBack(region));
-            } else if (servers.isLive(incarnation)) {
+            } else if (state.isDamaged()) {
+                // Regions of one order share a pass over their log, and with it a failure that may not be their own.
+                step("open a region", List.of(region), () -> open(incarnation, List.of(region)));
+            } else {
                 toOpen.computeIfAbsent(incarnation, any -> new ArrayList<>()).add(region);
             }
         }
@@ -97,7 +107,6 @@ public final class Reconciler {
         Map<Long, RegionReport> hosted = new HashMap<>();
         for (RegionReport region : report.getRegionsList()) {
             hosted.put(region.getRegion(), region);
-            closeIfStray(report.getIncarnation(), region);
         }
         for (RegionEntry region : catalog.regionsOn(report.getIncarnation())) {
             RegionReport seen = hosted.get(region.getId());
@@ -164,6 +173,9 @@ public final class Reconciler {
         if (state.problem == null || state.problem.code() != cause.code()) {
             LOG.info("Could not open {}: {}", catalog.describe(region), cause.getMessage());
         }
+        if (cause.code() != Code.CONFLICT && cause.code() != Code.CORRUPT) {
+            servers.markTroubled(region.getIncarnation());
+        }
         state.refused = true;
         pause(region, cause, LONGEST_PAUSE_FOR_REGION);
     }
@@ -193,30 +205,5 @@ public final class Reconciler {
 
     private boolean isPausing(RegionState state) {
         return state.failures > 0 && loop.nanoTime() - state.retryNanos < 0;
-    }
-
-    /**
-     * A deposed leader may see regions and epochs that are newer than its catalog. So only what the catalog has left
-     * behind for good counts as a stray, and never what it merely does not know.
-     */
-    private void closeIfStray(long incarnation, RegionReport hosted) {
-        boolean gone = catalog.isGone(hosted.getRegion());
-        if (!gone
-                && catalog.region(hosted.getRegion())
-                        .filter(region -> region.getEpoch() > hosted.getEpoch())
-                        .isEmpty()) {
-            return;
-        }
-        RegionEntry stray = RegionEntry.newBuilder()
-                .setId(hosted.getRegion())
-                .setEpoch(hosted.getEpoch())
-                .setIncarnation(incarnation)
-                .build();
-        if (closingStrays.add(stray)) {
-            loop.unattended(
-                            "close a stray region",
-                            servers.close(stray, CloseRequest.newBuilder().setDiscard(gone)))
-                    .thenRun(() -> closingStrays.remove(stray));
-        }
     }
 }

@@ -2,6 +2,7 @@ package io.sinterdb.coordinator.assignment;
 
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.proto.internal.RegionReport;
+import io.sinterdb.proto.v1.Failure.Code;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,10 @@ public final class RegionState {
     public void forgetProblem() {
         failures = 0;
         problem = null;
+    }
+
+    boolean isDamaged() {
+        return problem != null && problem.code() == Code.CORRUPT;
     }
 
     void observe(RegionReport next, long nanos) {

@@ -167,7 +167,7 @@ public final class Regions {
                 }
                 for (RegionEntry region : awaited) {
                     ServiceException problem = state(region).problem;
-                    boolean damaged = problem != null && problem.code() == Code.CORRUPT && !isHeld(region);
+                    boolean damaged = state(region).isDamaged() && !isHeld(region);
                     if (damaged || loop.hasPassed(PATIENCE, progressNanos)) {
                         throw new ServiceException(
                                 damaged ? Code.CORRUPT : Code.UNAVAILABLE,

@@ -27,6 +27,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -38,6 +39,7 @@ import org.slf4j.LoggerFactory;
 public final class Servers {
     private static final Logger LOG = LoggerFactory.getLogger(Servers.class);
     private static final Duration POLL_TIMEOUT = Duration.ofSeconds(5);
+    private static final Duration TROUBLE_MEMORY = Duration.ofSeconds(30);
     private static final Duration FLUSH_TIMEOUT = Duration.ofMinutes(1);
 
     private final Loop loop;
@@ -53,6 +55,7 @@ public final class Servers {
         boolean silent;
         boolean leaving;
         boolean lost;
+        OptionalLong troubledNanos = OptionalLong.empty();
     }
 
     /** Receives a report, with the time at which it was asked for. */
@@ -108,6 +111,14 @@ public final class Servers {
         return catalog.servers().stream()
                 .map(ServerEntry::getIncarnation)
                 .filter(this::isAvailable)
+                .toList();
+    }
+
+    /** Those of the available incarnations that have shown no fault lately. Only they get regions for balance. */
+    public List<Long> sound() {
+        return available().stream()
+                .filter(incarnation -> healthOf(incarnation).troubledNanos.stream()
+                        .allMatch(last -> loop.hasPassed(TROUBLE_MEMORY, last)))
                 .toList();
     }
 
@@ -179,13 +190,26 @@ public final class Servers {
                             POLL_TIMEOUT)
                     .handle((report, failure) -> {
                         known.polling = false;
-                        known.silent = failure != null;
-                        if (failure == null && report.getIncarnation() == incarnation) {
+                        // A restarted server may answer at the address of one whose session has yet to end.
+                        known.silent = failure != null
+                                || !report.getMember()
+                                        .getId()
+                                        .equals(server.getMember().getId());
+                        if (!known.silent && report.getIncarnation() == incarnation) {
+                            if (!report.getProblem().isEmpty()) {
+                                markTroubled(incarnation);
+                            }
                             listener.accept(report, asked);
                         }
                         return null;
                     });
             loop.unattended("take in a server's report", heard);
+        }
+    }
+
+    void markTroubled(long incarnation) {
+        if (catalog.server(incarnation).isPresent()) {
+            healthOf(incarnation).troubledNanos = OptionalLong.of(loop.nanoTime());
         }
     }
 

@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.proto.internal.CatalogChange;
+import io.sinterdb.proto.internal.Dismissal;
 import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.internal.ServerEntry;
 import io.sinterdb.proto.internal.SnapshotEntry;
@@ -35,6 +36,7 @@ public final class Catalog {
     private final Map<Long, NavigableMap<Long, RegionEntry>> regionsByIncarnation = new HashMap<>();
     private final NavigableMap<Long, ServerEntry> servers = new TreeMap<>();
     private final NavigableMap<Long, SnapshotEntry> snapshots = new TreeMap<>();
+    private final NavigableMap<Long, Dismissal> dismissals = new TreeMap<>();
     private final NavigableSet<Long> reserved = new TreeSet<>();
     private final Set<String> requests = new LinkedHashSet<>();
     private long nextId = 1;
@@ -60,6 +62,7 @@ public final class Catalog {
         }
         change.getServersList().forEach(server -> servers.put(server.getIncarnation(), server));
         change.getSnapshotsList().forEach(snapshot -> snapshots.put(snapshot.getId(), snapshot));
+        change.getDismissalsList().forEach(dismissal -> dismissals.put(dismissal.getId(), dismissal));
         reserved.addAll(change.getReservedList());
         change.getRequestsList().stream().filter(id -> !id.isEmpty()).forEach(requests::add);
         while (requests.size() > REMEMBERED_REQUESTS) {
@@ -75,6 +78,7 @@ public final class Catalog {
                 .addAllRegions(regions.values())
                 .addAllServers(servers.values())
                 .addAllSnapshots(snapshots.values())
+                .addAllDismissals(dismissals.values())
                 .addAllReserved(reserved)
                 .addAllRequests(requests)
                 .build();
@@ -152,6 +156,16 @@ public final class Catalog {
         return Collections.unmodifiableCollection(snapshots.values());
     }
 
+    public Collection<Dismissal> dismissals() {
+        return Collections.unmodifiableCollection(dismissals.values());
+    }
+
+    /** Whether regions of an earlier table of this name may still be served. */
+    public boolean isBeingDismissed(String table) {
+        return dismissals.values().stream()
+                .anyMatch(dismissal -> dismissal.getTable().equals(table));
+    }
+
     public Collection<Long> reserved() {
         return Collections.unmodifiableCollection(reserved);
     }
@@ -166,6 +180,7 @@ public final class Catalog {
                 && !reserved.contains(id)
                 && !servers.containsKey(id)
                 && !snapshots.containsKey(id)
+                && !dismissals.containsKey(id)
                 && !tables.containsKey(id);
     }
 
@@ -188,6 +203,7 @@ public final class Catalog {
         reserved.remove(id);
         servers.remove(id);
         snapshots.remove(id);
+        dismissals.remove(id);
         Table table = tables.remove(id);
         if (table != null) {
             tablesByName.remove(table.getName());

@@ -4,6 +4,7 @@ import io.sinterdb.common.membership.Membership;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.coordinator.catalog.Names;
 import io.sinterdb.coordinator.loop.Loop;
+import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.proto.internal.LeaveRequest;
 import io.sinterdb.proto.internal.Member;
 import io.sinterdb.proto.internal.NodeGrpc;
@@ -34,7 +35,8 @@ public final class Departures {
         CompletableFuture<Void> left = new CompletableFuture<>();
         loop.until(() -> left.isDone() || find(member.getId()).isEmpty()).thenRun(() -> left.complete(null));
         ask(member, left, 0);
-        return left;
+        // The leader cannot outlast itself to answer, and has nothing to hand on.
+        return membership.self().equals(Optional.of(member)) ? Steps.done() : left;
     }
 
     /** Users may name a server by its id or by its address. */

@@ -81,14 +81,14 @@ public final class Mover {
     /** Plans and makes moves until the balancer has no more. */
     public CompletableFuture<Void> balance() {
         respiteEndNanos.values().removeIf(end -> loop.nanoTime() - end > 0);
-        List<Long> available = servers.available();
+        List<Long> sound = servers.sound();
         // While regions wait for a server, placing them will change the picture.
-        if (available.size() < 2
+        if (sound.size() < 2
                 || !catalog.servers().stream().map(ServerEntry::getIncarnation).allMatch(servers::isLive)) {
             return Steps.done();
         }
         List<Balancer.Move> moves = regions.balancer(
-                        available, region -> regions.isIdle(region) && !respiteEndNanos.containsKey(region.getId()))
+                        sound, region -> regions.isIdle(region) && !respiteEndNanos.containsKey(region.getId()))
                 .balance(MOVES_PER_SERVER);
         return moves.isEmpty() ? Steps.done() : make(moves, moves.size()).thenCompose(made -> balance());
     }

@@ -5,8 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.sinterdb.common.key.Grouping;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.rpc.ServiceException;
-import io.sinterdb.coordinator.assignment.Regions;
-import io.sinterdb.coordinator.assignment.Servers;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogWriter;
 import io.sinterdb.coordinator.catalog.Inheritance;
@@ -14,9 +12,8 @@ import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.catalog.Names;
 import io.sinterdb.coordinator.catalog.TableDefaults;
 import io.sinterdb.coordinator.loop.Loop;
-import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.proto.internal.CatalogChange;
-import io.sinterdb.proto.internal.CloseRequest;
+import io.sinterdb.proto.internal.Dismissal;
 import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.internal.RegionImage;
@@ -27,7 +24,6 @@ import io.sinterdb.proto.v1.CreateTableRequest;
 import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.proto.v1.TableList;
 import io.sinterdb.proto.v1.TableRequest;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -35,16 +31,14 @@ import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Creates, alters and drops tables. Each call returns once the region servers have followed. */
+/** Creates, alters and drops tables.  A drop returns once no server answers for the table. */
 public final class Tables {
     private static final Logger LOG = LoggerFactory.getLogger(Tables.class);
-    private static final int CLOSES_AT_ONCE = 64;
 
     private final Loop loop;
     private final CatalogWriter writer;
     private final Catalog catalog;
-    private final Servers servers;
-    private final Regions regions;
+
     private final Manifests manifests;
     private final TableDefaults defaults;
 
@@ -61,18 +55,12 @@ public final class Tables {
         default void checkFilesAreHeld() {}
     }
 
-    public Tables(
-            Loop loop,
-            CatalogWriter writer,
-            Servers servers,
-            Regions regions,
-            Manifests manifests,
-            TableDefaults defaults) {
+    public Tables(Loop loop, CatalogWriter writer, Manifests manifests, TableDefaults defaults) {
+
         this.loop = loop;
         this.writer = writer;
         this.catalog = writer.catalog();
-        this.servers = servers;
-        this.regions = regions;
+
         this.manifests = manifests;
         this.defaults = defaults;
     }
@@ -125,21 +113,18 @@ public final class Tables {
     }
 
     public CompletableFuture<Void> drop(TableRequest request) {
-        return writer.once(request.getRequestId(), () -> {
-            List<RegionEntry> dropped = new ArrayList<>();
-            return writer.commit(change -> {
-                        dropped.addAll(regionsOf(request.getTable()));
-                        remove(catalog.table(request.getTable()), change.addRequests(request.getRequestId()));
-                    })
-                    .thenRun(() -> LOG.info("Dropped table {}", request.getTable()))
-                    .thenCompose(committed -> dismiss(dropped));
-        });
+        String name = request.getTable();
+        CatalogWriter.Edit removal = change -> remove(catalog.table(name), change.addRequests(request.getRequestId()));
+        return writer.once(
+                        request.getRequestId(),
+                        () -> writer.commit(removal).thenRun(() -> LOG.info("Dropped table {}", name)))
+                .thenCompose(dropped -> loop.until(() -> !catalog.isBeingDismissed(name)));
     }
 
     private CompletableFuture<Void> install(String name, Origin origin, String request, CatalogWriter.Edit makeRoom) {
         Map<String, String> own = origin.image().getSettingsMap();
         TableRules.check(own, defaults);
-        List<RegionEntry> replaced = new ArrayList<>();
+
         return writer.withReservedIds(
                 origin.image().getRegionsCount(),
                 ids -> origin.regions(ids)
@@ -147,16 +132,11 @@ public final class Tables {
                                 .writeFirst(firstManifests(ids, images))
                                 .thenCompose(written -> writer.commit(change -> {
                                     origin.checkFilesAreHeld();
-                                    replaced.addAll(regionsOf(name));
+
                                     makeRoom.fill(change);
                                     addEntries(name, own, ids, images, change.addRequests(request));
                                 })))
-                        .thenCompose(change -> {
-                            LOG.info("Created table {} with {} regions", name, ids.size());
-                            // The old regions must fall silent first, or two versions of the table would answer at
-                            // once.
-                            return regions.hold(change.getRegionsList(), () -> dismiss(replaced));
-                        }));
+                        .thenRun(() -> LOG.info("Created table {} with {} regions", name, ids.size())));
     }
 
     private static List<Manifest> firstManifests(List<Long> ids, List<RegionImage> images) {
@@ -190,24 +170,12 @@ public final class Tables {
     }
 
     private void remove(Table table, CatalogChange.Builder change) {
+        List<RegionEntry> regions = catalog.regionsOf(table);
+        long id = writer.newId(change);
+        change.addDismissals(
+                Dismissal.newBuilder().setId(id).setTable(table.getName()).addAllRegions(regions));
         change.addRemoved(table.getId());
-        catalog.regionsOf(table).forEach(region -> change.addRemoved(region.getId()));
-    }
-
-    /** Completes once each region's server has closed it or has been buried. */
-    private CompletableFuture<Void> dismiss(List<RegionEntry> gone) {
-        return Steps.each(
-                gone,
-                CLOSES_AT_ONCE,
-                region -> Steps.insist(
-                        loop,
-                        "close a dropped region",
-                        () -> servers.closeUnlessBuried(
-                                region, CloseRequest.newBuilder().setDiscard(true))));
-    }
-
-    private List<RegionEntry> regionsOf(String name) {
-        return catalog.findTable(name).map(catalog::regionsOf).orElse(List.of());
+        regions.forEach(region -> change.addRemoved(region.getId()));
     }
 
     private void checkAbsent(String name) {

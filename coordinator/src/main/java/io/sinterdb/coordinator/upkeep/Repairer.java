@@ -99,9 +99,16 @@ public final class Repairer {
                     .filter(region -> visited.add(region.getId()))
                     .toList();
             if (fresh.isEmpty()) {
-                return request.getDryRun() ? Steps.done() : regions.awaitSettled(this::tableRegions);
+                return request.getDryRun() ? Steps.done() : awaitServed();
             }
             return Steps.each(fresh, 1, this::visit).thenCompose(done -> visitNewRegions());
+        }
+
+        /** A region that still does not open shows in the status, and must not cost the caller the list of losses. */
+        private CompletableFuture<Void> awaitServed() {
+            tableRegions().forEach(region -> regions.state(region).forgetProblem());
+            CompletableFuture<Void> served = regions.awaitSettled(this::tableRegions);
+            return report.getLossesCount() == 0 ? served : loop.unattended("reopen a repaired table", served);
         }
 
         private List<RegionEntry> tableRegions() {
@@ -114,9 +121,7 @@ public final class Repairer {
                     return Steps.done();
                 }
                 if (request.getDryRun()) {
-                    diagnosis
-                            .losses()
-                            .forEach(loss -> report.addLosses(loss.toBuilder().clearMovedTo()));
+                    report.addAllLosses(diagnosis.losses());
                     return Steps.done();
                 }
                 return loop.until(() -> !regions.isHeld(region))
@@ -135,16 +140,18 @@ public final class Repairer {
                             .stored()
                             .map(stored -> mend(region, stored, diagnosis))
                             .orElseGet(() -> rebuild(region))
-                            .thenRun(() -> diagnosis.losses().forEach(this::record)));
+                            .thenCompose(mended -> Steps.each(diagnosis.losses(), 1, this::record)));
         }
 
-        private void record(Loss loss) {
+        /** What was missing has no copy, and a log stays where it is. */
+        private CompletableFuture<Void> record(Loss loss) {
             LOG.warn(
                     "Repair of table {} affects keys {}: {}",
                     request.getTable(),
                     KeyRange.of(loss.getRange()),
                     loss.getCause());
-            report.addLosses(loss);
+            return loop.io(() -> salvage.copyOf(loss.getFile()))
+                    .thenAccept(copy -> report.addLosses(loss.toBuilder().setMovedTo(copy.orElse(""))));
         }
 
         private CompletableFuture<Diagnosis> diagnose(RegionEntry region) {
@@ -172,8 +179,7 @@ public final class Repairer {
                             Optional.of(stored),
                             files.stream()
                                     .flatMap(file -> requireNonNull(checkedFiles.get(file.getName())).stream()
-                                            .map(damage ->
-                                                    loss(damage, file.getRange(), Quarantine.nameOf(file.getName()))))
+                                            .map(damage -> loss(damage, file.getRange())))
                                     .toList(),
                             log));
         }
@@ -185,12 +191,12 @@ public final class Repairer {
         if (!manifest.hasOwner() || !catalog.isGone(owner.getIncarnation())) {
             return completedFuture(Optional.empty());
         }
-        return loop.bulk(() -> salvage.damageToLog(owner).map(damage -> loss(damage, region.getRange(), "")));
+        return loop.bulk(() -> salvage.damageToLog(owner).map(damage -> loss(damage, region.getRange())));
     }
 
     private static Loss manifestLoss(RegionEntry region, Throwable failure) {
         if (Futures.unwrap(failure) instanceof CorruptionException damage) {
-            return loss(damage, region.getRange(), Quarantine.nameOf(damage.file()));
+            return loss(damage, region.getRange());
         }
         throw ServiceException.of(failure);
     }
@@ -236,11 +242,10 @@ public final class Repairer {
                         })));
     }
 
-    private static Loss loss(CorruptionException damage, Range range, String movedTo) {
+    private static Loss loss(CorruptionException damage, Range range) {
         return Loss.newBuilder()
                 .setFile(damage.file())
                 .setRange(range)
-                .setMovedTo(movedTo)
                 .setCause(String.valueOf(damage.getMessage()))
                 .build();
     }

@@ -52,11 +52,15 @@ final class Salvage {
 
     /** Copies an object into the quarantine, unless it is missing. The collector deletes the original in its time. */
     void setAside(String name) throws IOException {
-        for (ObjectStore.Listed object : objects.list(name.substring(0, name.lastIndexOf('/')))) {
-            if (object.name().equals(name)) {
-                Quarantine.copy(objects, object);
-            }
+        Optional<ObjectStore.Listed> object = find(name);
+        if (object.isPresent()) {
+            Quarantine.copy(objects, object.get());
         }
+    }
+
+    /** Returns the name of an object's copy in the quarantine, if it has one. */
+    Optional<String> copyOf(String name) throws IOException {
+        return find(Quarantine.nameOf(name)).map(ObjectStore.Listed::name);
     }
 
     /**
@@ -99,6 +103,12 @@ final class Salvage {
             }
         }
         return Inheritance.of(heir, KeyRange.of(region.getRange()), List.of(found.build()));
+    }
+
+    private Optional<ObjectStore.Listed> find(String name) throws IOException {
+        return objects.list(name.substring(0, name.lastIndexOf('/'))).stream()
+                .filter(object -> object.name().equals(name))
+                .findFirst();
     }
 
     private Optional<FileRef> describeIfIntact(ObjectStore.Listed object) throws IOException {

@@ -8,9 +8,9 @@ import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.runtime.Environment;
 import java.time.Duration;
 import java.util.Comparator;
-import java.util.PriorityQueue;
-import java.util.Queue;
+import java.util.NavigableSet;
 import java.util.Random;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -19,8 +19,8 @@ import java.util.function.BooleanSupplier;
 /** Virtual time on the test's own thread. Tasks run in order, and only when the test says so. */
 public final class ManualEnvironment implements Environment {
     private final Random random = new Random(1);
-    private final Queue<Task> tasks =
-            new PriorityQueue<>(Comparator.comparingLong(Task::due).thenComparingLong(Task::order));
+    private final NavigableSet<Task> tasks =
+            new TreeSet<>(Comparator.comparingLong(Task::due).thenComparingLong(Task::order));
     private long now = 1;
     private long scheduled;
 
@@ -60,7 +60,7 @@ public final class ManualEnvironment implements Environment {
 
     public void runFor(Duration time) {
         long end = now + time.toNanos();
-        while (!tasks.isEmpty() && tasks.peek().due() <= end) {
+        while (!tasks.isEmpty() && tasks.first().due() <= end) {
             step();
         }
         now = end;
@@ -94,7 +94,7 @@ public final class ManualEnvironment implements Environment {
     }
 
     private void step() {
-        Task task = tasks.remove();
+        Task task = tasks.pollFirst();
         now = task.due();
         task.work().run();
     }
