@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
@@ -37,10 +38,12 @@ final class ClusterNodes implements AutoCloseable {
     private final String members;
     private final String leaseMillis;
     private final Map<String, Seat> seats = new HashMap<>();
+    private Optional<String> unsentCredentials;
 
     ClusterNodes(CuratorFramework client, Settings settings, ClusterIdentity identity) {
         this.client = client;
         this.identity = identity;
+        this.unsentCredentials = ZooKeeperConnection.credentials(settings);
         this.terms = settings.get(ClusterSettings.ZOOKEEPER_ROOT) + "/terms";
         this.members = settings.get(ClusterSettings.ZOOKEEPER_ROOT) + "/members";
         this.leaseMillis = Long.toString(settings.get(ClusterSettings.LEASE).toMillis());
@@ -48,6 +51,22 @@ final class ClusterNodes implements AutoCloseable {
 
     boolean isConnected() {
         return client.getZookeeperClient().isConnected();
+    }
+
+    /**
+     * Throws unless there is a connection, and gives the password the first time. Sent along with the request to
+     * connect, it can be answered first by a busy TLS server, which breaks the connection.
+     */
+    void requireConnection() throws Exception {
+        if (!isConnected()) {
+            throw new KeeperException.ConnectionLossException();
+        }
+        if (unsentCredentials.isPresent()) {
+            client.getZookeeperClient()
+                    .getZooKeeper()
+                    .addAuthInfo("digest", unsentCredentials.get().getBytes(UTF_8));
+            unsentCredentials = Optional.empty();
+        }
     }
 
     /**

@@ -1,7 +1,5 @@
 package io.sinterdb.common.membership;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.base.Joiner;
 import io.sinterdb.common.security.Tls;
 import io.sinterdb.common.settings.ClusterSettings;
@@ -31,6 +29,12 @@ final class ZooKeeperConnection {
         this.tls = tls.filter(unused -> settings.get(SecuritySettings.ZOOKEEPER_TLS));
     }
 
+    /** The user and password for ZooKeeper's digest scheme, if there is a password. */
+    static Optional<String> credentials(Settings settings) {
+        String password = settings.get(SecuritySettings.ZOOKEEPER_PASSWORD);
+        return password.isEmpty() ? Optional.empty() : Optional.of("sinter:" + password);
+    }
+
     String servers() {
         return Joiner.on(',').join(settings.get(ClusterSettings.ZOOKEEPER));
     }
@@ -48,11 +52,7 @@ final class ZooKeeperConnection {
                 .defaultData(new byte[0])
                 .dontUseContainerParents()
                 .zkClientConfig(config());
-        String password = settings.get(SecuritySettings.ZOOKEEPER_PASSWORD);
-        if (!password.isEmpty()) {
-            String credentials = "sinter:" + password;
-            builder.authorization("digest", credentials.getBytes(UTF_8)).aclProvider(new PasswordOnly(credentials));
-        }
+        credentials(settings).map(PasswordOnly::new).ifPresent(builder::aclProvider);
         return builder.build();
     }
 

@@ -94,10 +94,9 @@ public final class ZooKeeperMembership implements Membership, AutoCloseable {
         String cause = unreachable();
         while (System.nanoTime() - deadline < 0) {
             try {
-                if (nodes.isConnected()) {
-                    nodes.acceptTerms();
-                    return;
-                }
+                nodes.requireConnection();
+                nodes.acceptTerms();
+                return;
             } catch (SettingException e) {
                 throw e;
             } catch (KeeperException.NoAuthException e) {
@@ -146,7 +145,7 @@ public final class ZooKeeperMembership implements Membership, AutoCloseable {
         CompletableFuture<List<Member>> result = new CompletableFuture<>();
         thread.execute(() -> {
             try {
-                requireConnection();
+                nodes.requireConnection();
                 nodes.catchUp();
                 read();
                 result.complete(members());
@@ -209,7 +208,7 @@ public final class ZooKeeperMembership implements Membership, AutoCloseable {
             if (!nodes.isConnected() && System.nanoTime() - contactNanos > patienceNanos) {
                 reconnect();
             }
-            requireConnection();
+            nodes.requireConnection();
             Lease held = lease;
             if (held == null) {
                 startSession();
@@ -285,7 +284,7 @@ public final class ZooKeeperMembership implements Membership, AutoCloseable {
     private void refresh() {
         try {
             stale = true;
-            requireConnection();
+            nodes.requireConnection();
             read();
         } catch (Exception e) {
             LOG.debug("The next round will read the members", e);
@@ -317,12 +316,6 @@ public final class ZooKeeperMembership implements Membership, AutoCloseable {
             } catch (RuntimeException e) {
                 LOG.error("A listener failed", e);
             }
-        }
-    }
-
-    private void requireConnection() throws KeeperException {
-        if (!nodes.isConnected()) {
-            throw new KeeperException.ConnectionLossException();
         }
     }
 
