@@ -19,4 +19,7 @@ public interface Planner {
 
     /** How a flush writes its file, which enters level 0 as a run of its own. */
     OutputOptions flushOptions();
+
+    /** Whether the policy leaves so many runs that a scan should fetch its first blocks from all of them at once. */
+    boolean seeksInParallel();
 }

@@ -3,10 +3,10 @@ package io.sinterdb.regionserver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import io.sinterdb.common.runtime.ManualWallClock;
 import io.sinterdb.common.runtime.SystemEnvironment;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.storage.MemoryStorage;
-import io.sinterdb.common.testing.ManualWallClock;
 import io.sinterdb.proto.internal.Call;
 import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.proto.internal.StartScan;

@@ -128,7 +128,10 @@ public final class Compactor {
         unused.removeAll(region.tree().filesInUse());
         if (!unused.isEmpty()) {
             releasing = true;
-            region.manifest().commit(manifest -> JobEdits.release(manifest, unused), committed -> releasing = false);
+            region.manifest().commit(manifest -> JobEdits.release(manifest, unused), committed -> {
+                releasing = false;
+                releaseRetired();
+            });
         }
     }
 

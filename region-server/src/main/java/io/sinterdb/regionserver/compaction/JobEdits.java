@@ -45,7 +45,8 @@ final class JobEdits {
             manifest.addFiles(output.toBuilder()
                     .setId(ManifestWriter.nextId(manifest))
                     .setLevel(job.getOutputLevel())
-                    .setRun(job.getOutputRun()));
+                    .setRun(job.getOutputRun())
+                    .setPendingDeletionTime(pendingDeletionTime(job, output)));
             manifest.setCompactedBytes(manifest.getCompactedBytes() + output.getLength());
         }
         remove(manifest, job.getId());
@@ -113,6 +114,19 @@ final class JobEdits {
             }
         }
         return job.build();
+    }
+
+    /** A deletion stays pending for as long as a file outside the job may hold the value. */
+    private static long pendingDeletionTime(Job job, FileRef output) {
+        return FileRefs.clip(job.getInputsList(), FileRefs.range(output)).stream()
+                .filter(input -> input.getPendingDeletionTime() != 0)
+                .filter(input -> job.getOutsidersList().stream()
+                        .anyMatch(outsider ->
+                                outsider.getMinSequence() < input.getStats().getMaxSequence()
+                                        && KeyRange.of(outsider.getRange()).overlaps(FileRefs.range(input))))
+                .mapToLong(FileRef::getPendingDeletionTime)
+                .min()
+                .orElse(0);
     }
 
     private static long runOf(Manifest.Builder manifest, long asked) {

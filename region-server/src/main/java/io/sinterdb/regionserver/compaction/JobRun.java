@@ -200,7 +200,8 @@ final class JobRun implements JobFollower.Owner {
             CompletableFuture.allOf(follower.finish(true), handedOver)
                     .thenRunAsync(() -> ended.complete(null), region.loop());
         }
-        handedOver.thenRun(compactor::releaseRetired);
+        // Behind the task that lets go of the last version to use the inputs.
+        handedOver.thenRunAsync(compactor::releaseRetired, region.loop());
         compactor.plan();
     }
 

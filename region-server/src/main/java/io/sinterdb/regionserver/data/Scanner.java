@@ -106,6 +106,9 @@ final class Scanner {
         if (!region.takesReads()) {
             throw Region.notServing(region.id());
         }
+        if (!started && access == Access.STORAGE && region.config().planner().seeksInParallel()) {
+            scan.seekInParallel(region.resources().readers());
+        }
         try {
             ScanPage.Builder page = fill(access);
             given += page.getPairsCount();

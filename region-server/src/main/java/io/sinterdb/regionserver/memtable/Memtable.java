@@ -38,7 +38,8 @@ public final class Memtable {
     private long sequence;
     private RangeTombstones rangeTombstones = RangeTombstones.NONE;
     private long overwrittenBytes;
-    private long tombstones;
+    private long deletions;
+    private long firstDeletionMillis;
 
     /** Starts empty, above {@code sequence}. */
     public Memtable(MemtableBudget budget, long sequence) {
@@ -69,6 +70,9 @@ public final class Memtable {
         long added = record.getChangesCount() == 0 ? CELL_OVERHEAD : 0;
         for (LogRecord.Change change : record.getChangesList()) {
             byte[] key = change.getKey().toByteArray();
+            if (!change.hasValue() && firstDeletionMillis == 0) {
+                firstDeletionMillis = record.getTime();
+            }
             if (change.hasRangeEnd()) {
                 added += deleteRange(new KeyRange(key, change.getRangeEnd().toByteArray()), record.getTime());
             } else {
@@ -91,9 +95,14 @@ public final class Memtable {
         return overwrittenBytes;
     }
 
-    /** Point tombstones. */
-    public long tombstones() {
-        return tombstones;
+    /** Point tombstones, and values that will expire. */
+    public long deletions() {
+        return deletions;
+    }
+
+    /** The time of the first delete, even if its key has been written again since. Zero if there was none. */
+    public long firstDeletionMillis() {
+        return firstDeletionMillis;
     }
 
     /** Copies the newest version of each key. Scans that need the older ones keep this memtable. */
@@ -108,7 +117,8 @@ public final class Memtable {
             copy.slots.put(key, kept);
         });
         copy.rangeTombstones = rangeTombstones;
-        copy.tombstones = tombstones;
+        copy.deletions = deletions;
+        copy.firstDeletionMillis = firstDeletionMillis;
         copy.grow(bytes() - overwrittenBytes);
         copy.publish();
         return copy;
@@ -169,7 +179,7 @@ public final class Memtable {
     }
 
     private long add(byte[] key, Cell cell) {
-        tombstones += cell.value() == null ? 1 : 0;
+        deletions += (cell.value() == null || cell.expiry() != 0) ? 1 : 0;
         Slot slot = slots.putIfAbsent(key, new Slot(cell));
         if (slot == null) {
             return KEY_OVERHEAD + key.length + bytesOf(cell);

@@ -51,7 +51,7 @@ public final class Region {
         this.loop = MoreExecutors.newSequentialExecutor(resources.loops());
         this.problems = new Problems(id);
         this.manifest = new ManifestWriter(resources, loop, problems, latest);
-        this.tree = new Tree(resources.openFiles(), resources.loops(), latest.manifest(), active);
+        this.tree = new Tree(resources.openFiles(), loop, latest.manifest(), active);
     }
 
     public static ServiceException notServing(long region) {

@@ -76,6 +76,11 @@ final class LaneCursor implements Cursor {
         requireNonNull(block).markRead(requireNonNull(entries).ordinal());
     }
 
+    static int lastBlockOf(SortedFile sorted, KeyRange bounds) {
+        return Math.min(
+                sorted.blockCount() - 1, bounds.end().length == 0 ? Integer.MAX_VALUE : sorted.findBlock(bounds.end()));
+    }
+
     private boolean startNextFile(Access access) throws IOException {
         while (filesStarted < files.size()) {
             FileView next = files.get(reverse ? files.size() - 1 - filesStarted : filesStarted);
@@ -83,9 +88,7 @@ final class LaneCursor implements Cursor {
             SortedFile sorted = next.file().sorted(access);
             bounds = next.range().intersect(range);
             int first = sorted.findBlock(bounds.start());
-            int last = Math.min(
-                    sorted.blockCount() - 1,
-                    bounds.end().length == 0 ? Integer.MAX_VALUE : sorted.findBlock(bounds.end()));
+            int last = lastBlockOf(sorted, bounds);
             if (first <= last) {
                 file = next;
                 index = reverse ? last : first;

@@ -3,6 +3,7 @@ package io.sinterdb.regionserver.tree;
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
+import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
 import io.sinterdb.regionserver.cache.BlockCache;
 import io.sinterdb.regionserver.cache.WouldBlock;
@@ -12,13 +13,17 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One snapshot of a key range, walked in either direction by one thread at a time. It owns a pin on its version,
  * so flushes, compactions and handovers go on without it.
  */
 public final class Scan implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Scan.class);
     private static final long MAX_SHORT_SCAN_BYTES = 512 << 10;
 
     /** A scan seeks in every lane. Beyond this many, the newer files are charged for it, and so merged sooner. */
@@ -79,6 +84,19 @@ public final class Scan implements AutoCloseable {
         }
     }
 
+    /**
+     * Starts fetching every lane's first block at once. The scan then finds each cached, or waits for its fetch,
+     * instead of paying for one after another.
+     */
+    public void seekInParallel(Executor readers) {
+        for (Lane lane : version.lanes()) {
+            List<FileView> files = lane.overlapping(range);
+            if (!files.isEmpty() && version.tryPin()) {
+                readers.execute(() -> fetchFirstBlock(files.get(reverse ? files.size() - 1 : 0)));
+            }
+        }
+    }
+
     /** Moves to the next key that has any version. Deleted keys are given too, so that callers can bound work. */
     public boolean next(Access access) throws IOException {
         for (Cursor cursor : behind) {
@@ -119,6 +137,21 @@ public final class Scan implements AutoCloseable {
     @Override
     public void close() {
         version.unpin();
+    }
+
+    private void fetchFirstBlock(FileView view) {
+        try {
+            SortedFile sorted = view.file().sorted(Access.STORAGE);
+            KeyRange bounds = view.range().intersect(range);
+            int index = reverse ? LaneCursor.lastBlockOf(sorted, bounds) : sorted.findBlock(bounds.start());
+            if (index >= 0 && index < sorted.blockCount()) {
+                view.file().block(index, Access.STORAGE);
+            }
+        } catch (IOException e) {
+            LOG.debug("The scan itself will meet this failure and report it", e);
+        } finally {
+            version.unpin();
+        }
     }
 
     private boolean isShort() {

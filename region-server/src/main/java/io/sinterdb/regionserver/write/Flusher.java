@@ -86,7 +86,9 @@ public final class Flusher {
             }
             FileRef file = writer.finish();
             resources.counters().flushedBytes.add(file.getLength());
-            return Optional.of(file);
+            return Optional.of(file.toBuilder()
+                    .setPendingDeletionTime(memtable.firstDeletionMillis())
+                    .build());
         }
     }
 

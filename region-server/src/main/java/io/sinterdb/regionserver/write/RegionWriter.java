@@ -80,7 +80,7 @@ public final class RegionWriter {
         earliestDeletionMillis = Long.MAX_VALUE;
     }
 
-    /** Whether the memtable is old, or idle and holding deletes that would free a good share of the region. */
+    /** Whether the memtable is old, or idle and holding deletions that would free a good share of the region. */
     public boolean isStale(long nowNanos) {
         if (firstWrite == null) {
             return false;
@@ -98,7 +98,7 @@ public final class RegionWriter {
         long filed = region.manifest().current().getFilesList().stream()
                 .mapToLong(file -> file.getStats().getEntries())
                 .sum();
-        return active.tombstones() * 10 > filed
+        return active.deletions() * 10 > filed
                 || !active.applied().rangeTombstones().isEmpty();
     }
 

@@ -1,11 +1,10 @@
-package io.sinterdb.common.testing;
+package io.sinterdb.common.runtime;
 
-import io.sinterdb.common.runtime.Environment;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** An environment whose time of day a test sets. Its monotonic time, timers and threads are another's. */
+/** An environment whose time of day a test or a benchmark sets. Its monotonic time, timers and threads are another's. */
 public record ManualWallClock(Environment real, AtomicLong nowMillis) implements Environment {
     @Override
     public long currentTimeMillis() {
