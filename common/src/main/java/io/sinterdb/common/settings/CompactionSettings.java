@@ -57,6 +57,11 @@ public final class CompactionSettings {
             ValueType.DURATION,
             "3s",
             "How long a compaction server may be silent before its slices go to others.");
+    public static final Setting<Duration> BACKOFF = Setting.server(
+            "compaction.backoff",
+            ValueType.DURATION,
+            "1s",
+            "Pause before a failed job is tried again. It doubles each time, and the fourth failure sets the job aside.");
     public static final Setting<Duration> CATCH_UP = Setting.server(
             "compaction.catch-up",
             ValueType.DURATION,

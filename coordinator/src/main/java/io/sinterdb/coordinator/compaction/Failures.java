@@ -6,12 +6,16 @@ import java.util.Set;
 /** A job's failures since it last made progress. Slices that fail side by side count as one. */
 final class Failures {
     private static final int LIMIT = 4;
-    private static final long FIRST_PAUSE_MILLIS = 1_000;
 
+    private final long firstPauseMillis;
     private final Set<String> servers = new HashSet<>();
     private int count;
     private long retryAt = Long.MIN_VALUE;
     private String cause = "";
+
+    Failures(long firstPauseMillis) {
+        this.firstPauseMillis = firstPauseMillis;
+    }
 
     void record(String server, String failure, long attemptStarted, long now) {
         if (areTooMany()) {
@@ -20,7 +24,7 @@ final class Failures {
         servers.add(server);
         cause = server + ": " + failure;
         if (count == 0 || attemptStarted >= retryAt) {
-            retryAt = now + (FIRST_PAUSE_MILLIS << count++);
+            retryAt = now + (firstPauseMillis << count++);
         }
     }
 

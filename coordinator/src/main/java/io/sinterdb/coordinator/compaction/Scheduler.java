@@ -38,6 +38,7 @@ final class Scheduler {
 
     private final Clock clock;
     private final long patienceMillis;
+    private final long backoffMillis;
     private final long catchUpMillis;
     private final RateLimit rateLimit;
     private final Map<JobId, TrackedJob> jobs = new LinkedHashMap<>();
@@ -52,6 +53,7 @@ final class Scheduler {
     Scheduler(Settings settings, Clock clock, long firstAttempt) {
         this.clock = clock;
         this.patienceMillis = settings.get(CompactionSettings.PATIENCE).toMillis();
+        this.backoffMillis = settings.get(CompactionSettings.BACKOFF).toMillis();
         this.catchUpMillis = settings.get(CompactionSettings.CATCH_UP).toMillis();
         this.rateLimit = settings.get(CompactionSettings.RATE_LIMIT);
         this.foreground = new Foreground(clock, settings.get(CompactionSettings.LOAD_PERIOD));
@@ -69,7 +71,8 @@ final class Scheduler {
             return;
         }
         Pool pool = pool(request.getPool());
-        TrackedJob job = known != null ? known : new TrackedJob(request, pool, clock.now());
+        TrackedJob job =
+                known != null ? known : new TrackedJob(request, pool, new Failures(backoffMillis), clock.now());
         withdrawLocalClaim(job);
         job.update(request, clock.now());
         if (!job.pool.equals(pool)) {

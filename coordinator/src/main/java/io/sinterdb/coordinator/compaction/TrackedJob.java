@@ -48,7 +48,7 @@ final class TrackedJob {
     final JobId id;
     final String table;
     final Coverage coverage;
-    final Failures failures = new Failures();
+    final Failures failures;
     final long offered;
     final int inputFiles;
     final long inputBytes;
@@ -67,10 +67,11 @@ final class TrackedJob {
     private long bytesLeftAtFirst = -1;
     private long runningMillis;
 
-    TrackedJob(FollowRequest request, Pool pool, long now) {
+    TrackedJob(FollowRequest request, Pool pool, Failures failures, long now) {
         this.id = JobId.of(request.getJob());
         this.table = request.getJob().getTable();
         this.coverage = new Coverage(request.getJob());
+        this.failures = failures;
         this.offered = now;
         this.lastServed = now;
         this.inputFiles = request.getJob().getInputsCount();
