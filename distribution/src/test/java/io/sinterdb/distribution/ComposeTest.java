@@ -54,13 +54,13 @@ class ComposeTest {
                     Stream.of("3", "5", "7").map(key -> key.getBytes(UTF_8)).toList();
             client.admin().createTable("t", splits, Map.of("memtable.size", "32KiB"));
             CompletableFuture<Void> load = CompletableFuture.runAsync(() -> load(client.table("t")));
+            eventually().until(() -> client.table("t").get("0").isPresent());
 
             for (int servers : new int[] {1, 3, 0, 1}) {
                 compose("up", "-d", "--no-recreate", "--scale", "compaction-server=" + servers);
                 eventually().until(() -> count(client, "compaction-server") == servers);
-                awaitJob(
+                compact(
                         client,
-                        load,
                         servers == 0 ? ClusterStatus.Totals::completedLocal : ClusterStatus.Totals::completedRemote);
             }
             run(
@@ -69,7 +69,7 @@ class ComposeTest {
                     "kill",
                     compose("ps", "-q", "region-server").lines().findFirst().orElseThrow());
             eventually().until(() -> count(client, "region-server") == 1);
-            awaitJob(client, load, ClusterStatus.Totals::completedRemote);
+            compact(client, ClusterStatus.Totals::completedRemote);
             loaded = false;
             load.join();
 
@@ -96,15 +96,11 @@ class ComposeTest {
         System.out.println(writes + " gets and as many puts succeeded");
     }
 
-    private static void awaitJob(
-            SinterClient client, CompletableFuture<Void> load, ToLongFunction<ClusterStatus.Totals> completed) {
+    private static void compact(SinterClient client, ToLongFunction<ClusterStatus.Totals> completed) {
         long before = completed.applyAsLong(client.admin().status().compactions());
-        eventually()
-                .until(() -> load.isDone()
-                        || completed.applyAsLong(client.admin().status().compactions()) > before);
-        if (load.isDone()) {
-            load.join();
-        }
+        client.admin().flush("t");
+        client.admin().compact("t");
+        assertThat(completed.applyAsLong(client.admin().status().compactions())).isGreaterThan(before);
     }
 
     private static long count(SinterClient client, String role) {
