@@ -44,7 +44,7 @@ final class Report {
             out.println();
             out.println("  " + style.bold(trial.way().title()));
             out.println("    misses    " + style.of(trial.way(), bars(misses(trial), mostMisses)));
-            out.println("    p99       " + style.of(trial.way(), bars(tail(trial), slowest)));
+            out.println("    read p90  " + style.of(trial.way(), bars(tail(trial), slowest)));
             out.println("              " + style.faint(span(trial)));
         }
         out.println();
@@ -67,7 +67,7 @@ final class Report {
                 false,
                 trial -> Show.size(trial.gain().mergedBytes()));
         row(
-                "compaction took",
+                "compaction and switch took",
                 false,
                 trial -> String.format(Locale.ROOT, "%.1f s", (trial.endMillis() - trial.startMillis()) / 1e3));
         out.println();
@@ -103,7 +103,7 @@ final class Report {
     }
 
     private DoubleStream tail(Trial trial) {
-        return columns(trial).mapToDouble(from -> trial.latency(0.99, from, from + columnMillis));
+        return columns(trial).mapToDouble(from -> trial.latency(0.9, from, from + columnMillis));
     }
 
     /** Returns the time at which each of a trial's whole columns starts. */
