@@ -110,6 +110,7 @@ final class Parser {
         if (command.findOption("--help") == null) {
             command.addOption(OptionSpec.builder("-h", "--help")
                     .usageHelp(true)
+                    .order(Integer.MAX_VALUE / 2)
                     .description("Show this help.")
                     .build());
         }

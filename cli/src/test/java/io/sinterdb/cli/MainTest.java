@@ -81,8 +81,10 @@ class MainTest {
         return Main.run(terminal(results, err), line.split(" "));
     }
 
+    /** Its cluster has no valid address, so that no case can reach one. */
     private static Terminal terminal(OutputStream out, OutputStream err) {
-        return new Terminal(InputStream.nullInputStream(), out, err, Map.of(), false, false);
+        return new Terminal(
+                InputStream.nullInputStream(), out, err, Map.of("SINTER_CLUSTER", "no address"), false, false);
     }
 
     private static OutputStream failing(String cause) {

@@ -19,27 +19,31 @@ public final class ClusterOptions {
 
     @Option(
             names = "--cluster",
+            order = 1,
             paramLabel = "HOST:PORT[,...]",
             description = "Servers to contact. Default: SINTER_CLUSTER, or " + DEFAULT_CLUSTER + ".")
     private @Nullable String cluster;
 
     @Option(
             names = "--timeout",
+            order = 2,
             paramLabel = "TIME",
             description = "Limit on each request. Default: 30s, and 5s to make contact.")
     private @Nullable Duration timeout;
 
-    @Option(names = "--tls", description = "Use TLS, with the system's authorities. Or set SINTER_TLS=true.")
+    @Option(names = "--tls", order = 3, description = "Use TLS, with the system's authorities. Or set SINTER_TLS=true.")
     private boolean tls;
 
     @Option(
             names = "--tls-ca",
+            order = 4,
             paramLabel = "FILE",
             description = "Use TLS, with this authority. Default: SINTER_TLS_CA.")
     private @Nullable String authority;
 
     @Option(
             names = "--token-file",
+            order = 5,
             paramLabel = "FILE",
             description = "A file that holds the token. Default: SINTER_TOKEN_FILE, or the token in SINTER_TOKEN.")
     private @Nullable String tokenFile;

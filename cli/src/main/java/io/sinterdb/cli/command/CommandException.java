@@ -56,7 +56,7 @@ public final class CommandException extends RuntimeException {
             return failed(message);
         }
         if (failure instanceof OutOfMemoryError) {
-            return failed("out of memory; give the command a larger heap, as JAVA_TOOL_OPTIONS=-Xmx1g does");
+            return failed("out of memory; give the command a larger heap, as SINTER_JAVA_OPTS=-Xmx1g does");
         }
         return failed("internal error: " + failure + "; set SINTER_DEBUG=1 to see where, and report it");
     }

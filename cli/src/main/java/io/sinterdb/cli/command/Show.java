@@ -9,6 +9,7 @@ import java.nio.charset.CharsetDecoder;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.Locale;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -17,6 +18,8 @@ public final class Show {
     private static final HexFormat ESCAPE = HexFormat.of().withPrefix("\\x");
     private static final String[] UNITS = {"KiB", "MiB", "GiB", "TiB", "PiB"};
     private static final int MAX_BRIEF_CHARS = 48;
+    private static final int PART_CHARS = 8192;
+    private static final Pattern WITHIN_LINE = Pattern.compile("[^\\n\\t]+");
 
     private Show() {}
 
@@ -35,18 +38,23 @@ public final class Show {
 
     /** Shows a key or a value in the form that {@code --escapes} reads back. */
     public static String bytes(byte[] bytes) {
+        StringBuilder shown = new StringBuilder(bytes.length);
+        bytes(bytes, shown::append);
+        return shown.toString();
+    }
+
+    /** Does the same in small parts, since escapes can make a value four times as large. */
+    public static void bytes(byte[] bytes, Consumer<String> parts) {
         CharsetDecoder decoder = UTF_8.newDecoder();
         ByteBuffer in = ByteBuffer.wrap(bytes);
-        CharBuffer chars = CharBuffer.allocate(bytes.length);
-        StringBuilder shown = new StringBuilder(bytes.length);
+        CharBuffer chars = CharBuffer.allocate(Math.min(bytes.length, PART_CHARS));
         while (in.hasRemaining()) {
-            decoder.decode(in, chars.clear(), true);
-            shown.append(text(chars.flip().toString().replace("\\", "\\\\")));
-            if (in.hasRemaining()) {
-                ESCAPE.formatHex(shown, new byte[] {in.get()});
+            boolean malformed = decoder.decode(in, chars.clear(), true).isError();
+            parts.accept(text(chars.flip().toString().replace("\\", "\\\\")));
+            if (malformed) {
+                parts.accept(ESCAPE.formatHex(new byte[] {in.get()}));
             }
         }
-        return shown.toString();
     }
 
     /** Shows a value that stands alone, so that its line breaks, tabs and backslashes can stay. */
@@ -54,7 +62,7 @@ public final class Show {
         if (!Utf8.isWellFormed(bytes)) {
             return bytes(bytes);
         }
-        return Pattern.compile("[^\\n\\t]+")
+        return WITHIN_LINE
                 .matcher(new String(bytes, UTF_8))
                 .replaceAll(part -> Matcher.quoteReplacement(text(part.group())));
     }

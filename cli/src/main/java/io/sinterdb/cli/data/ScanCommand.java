@@ -1,13 +1,12 @@
 package io.sinterdb.cli.data;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.sinterdb.cli.command.Show;
 import io.sinterdb.cli.format.PairWriter;
 import io.sinterdb.client.Scan;
 import io.sinterdb.client.SinterClient;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintWriter;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -49,9 +48,17 @@ public final class ScanCommand extends ListingCommand {
         print(client, limit == null ? scan : scan.limit(limit), keysOnly, () -> switch (format) {
             case JSONL -> PairWriter.jsonLines(out, terminal().outIsScreen());
             case CSV -> PairWriter.csv(out, keysOnly, false, terminal().outIsScreen());
-            case TEXT ->
-                (key, value) -> out.write(
-                        (Show.bytes(key) + (value == null ? "" : "\t" + Show.bytes(value)) + "\n").getBytes(UTF_8));
+            case TEXT -> this::printText;
         });
+    }
+
+    private void printText(byte[] key, byte @Nullable [] value) {
+        PrintWriter out = terminal().out();
+        Show.bytes(key, out::write);
+        if (value != null) {
+            out.write('\t');
+            Show.bytes(value, out::write);
+        }
+        out.write('\n');
     }
 }

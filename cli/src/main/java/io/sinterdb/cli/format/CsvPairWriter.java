@@ -2,8 +2,8 @@ package io.sinterdb.cli.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.base.CharMatcher;
 import com.google.common.base.Utf8;
+import com.google.common.primitives.Bytes;
 import io.sinterdb.cli.command.Show;
 import io.sinterdb.common.text.TextFile;
 import java.io.IOException;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * bytes that are not text holds them in Base64, and says so in a third cell: {@code k,/wA=,value_base64}.
  */
 final class CsvPairWriter implements PairWriter {
-    private static final CharMatcher NEEDS_QUOTES = CharMatcher.anyOf(",\"\r\n").precomputed();
+    private static final int MAX_CHARACTER_BYTES = 4;
 
     private final OutputStream out;
     private final boolean spreadsheet;
@@ -51,31 +51,46 @@ final class CsvPairWriter implements PairWriter {
         endRow();
     }
 
-    /** Writes a cell, and returns whether it could be written as text. */
+    /** Writes a cell, and returns whether it could be written as text. It makes no copy of text, which may be large. */
     private boolean putCell(byte[] bytes) throws IOException {
-        String text = asText(bytes);
-        String cell = text != null ? text : Base64.getEncoder().encodeToString(bytes);
-        if (spreadsheet
-                || NEEDS_QUOTES.matchesAnyOf(cell)
-                || TextFile.strip(cell).length() < cell.length()) {
-            out.write('"');
-            put((spreadsheet ? Formulas.defuse(cell) : cell).replace("\"", "\"\""));
-            out.write('"');
-        } else {
-            put(cell);
+        boolean text = isText(bytes);
+        byte[] cell = text ? bytes : Base64.getEncoder().encode(bytes);
+        int edge = Math.min(cell.length, MAX_CHARACTER_BYTES);
+        String first = new String(cell, 0, edge, UTF_8);
+        String ends = first + new String(cell, cell.length - edge, edge, UTF_8);
+        if (!spreadsheet && !hasSyntax(cell) && TextFile.strip(ends).equals(ends)) {
+            out.write(cell);
+            return text;
         }
-        return text != null;
+        put(spreadsheet && Formulas.needsApostrophe(first) ? "\"'" : "\"");
+        int start = 0;
+        for (int i = 0; i < cell.length; i++) {
+            if (cell[i] == '"') {
+                // The quote ends this part and starts the next, and so is doubled.
+                out.write(cell, start, i + 1 - start);
+                start = i;
+            }
+        }
+        out.write(cell, start, cell.length - start);
+        out.write('"');
+        return text;
     }
 
     /** A NUL is valid UTF-8, but many readers of CSV stop at one. */
-    private @Nullable String asText(byte[] bytes) {
-        if (!Utf8.isWellFormed(bytes)) {
-            return null;
+    private boolean isText(byte[] bytes) {
+        if (!Utf8.isWellFormed(bytes) || Bytes.contains(bytes, (byte) 0)) {
+            return false;
         }
-        String text = new String(bytes, UTF_8);
-        boolean unsafe =
-                screen ? text.chars().anyMatch(c -> Show.isControl(c) && c != '\n' && c != '\t') : text.indexOf(0) >= 0;
-        return unsafe ? null : text;
+        return !screen || new String(bytes, UTF_8).chars().noneMatch(c -> Show.isControl(c) && c != '\n' && c != '\t');
+    }
+
+    private static boolean hasSyntax(byte[] cell) {
+        for (byte b : cell) {
+            if (b == ',' || b == '"' || b == '\r' || b == '\n') {
+                return true;
+            }
+        }
+        return false;
     }
 
     private void endRow() throws IOException {

@@ -28,6 +28,7 @@ final class DecodingReader extends Reader {
     private CharsetDecoder decoder;
     private boolean undecided;
     private boolean guessed;
+    private boolean plainlyUtf8;
     private boolean ended;
     private long line = 1;
     private char last;
@@ -72,6 +73,7 @@ final class DecodingReader extends Reader {
             fill();
             if (result.isError()) {
                 undecided = false;
+                plainlyUtf8 = Encodings.holdsUtf8(bytes);
                 guessed = Encodings.isWindows1252(chars.position() > 0 ? chars.get(chars.position() - 1) : last, bytes);
                 decoder = (guessed ? Encodings.WINDOWS_1252 : UTF_8).newDecoder();
             }
@@ -79,8 +81,10 @@ final class DecodingReader extends Reader {
         }
         chars.flip();
         if (result.isError() && !chars.hasRemaining()) {
-            String problem = guessed ? "is not in one known encoding" : "is not " + decoder.charset();
-            throw new TextException(name, line, "the text " + problem + "; " + remedy);
+            String problem = guessed || plainlyUtf8
+                    ? "is not in the same encoding as the rest; correct it, or "
+                    : "is not " + decoder.charset() + "; ";
+            throw new TextException(name, line, "the text " + problem + remedy);
         }
         countLines();
         return chars.hasRemaining();

@@ -59,12 +59,18 @@ final class Encodings {
         if (utf8 && !endsInLoneByte(window)) {
             return false;
         }
+        return !holdsUtf8(window)
+                && readsAsWestern(
+                        before + WINDOWS_1252.decode(window.duplicate()).toString());
+    }
+
+    static boolean holdsUtf8(ByteBuffer window) {
         for (int i = window.position() + 1; i < window.limit(); i++) {
             if (betraysUtf8(window.get(i - 1), window.get(i))) {
-                return false;
+                return true;
             }
         }
-        return readsAsWestern(before + WINDOWS_1252.decode(window.duplicate()).toString());
+        return false;
     }
 
     /** Whether two bytes start a common character in UTF-8, and make no sense in Windows-1252. */

@@ -77,7 +77,9 @@ class TextFileTest {
     void refusesOtherCodePagesUntilTheyAreNamed(String encoding, String text) throws IOException {
         Charset charset = Charset.forName(encoding);
         byte[] bytes = ("name\n" + text + "\n").getBytes(charset);
-        assertThatThrownBy(() -> lines(bytes)).hasMessage("f, line 2: the text is not UTF-8; remedy");
+        assertThatThrownBy(() -> lines(bytes))
+                .hasMessageStartingWith("f, line 2: the text is not")
+                .hasMessageEndingWith("remedy");
         assertThat(lines(new ByteArrayInputStream(bytes), charset)).containsExactly("name", text);
     }
 
@@ -86,7 +88,7 @@ class TextFileTest {
         byte[] utf8 = "café\n".getBytes(UTF_8);
         byte[] western = "café\n".getBytes(Encodings.WINDOWS_1252);
         byte[] filler = ASCII_FILLER.getBytes(UTF_8);
-        assertThatThrownBy(() -> lines(Bytes.concat(utf8, western))).hasMessageContaining("line 2");
+        assertThatThrownBy(() -> lines(Bytes.concat(utf8, western))).hasMessageContainingAll("line 2", "same encoding");
         assertThatThrownBy(() -> lines(Bytes.concat(western, utf8))).hasMessageContaining("line 1");
         assertThatThrownBy(() -> lines(Bytes.concat(utf8, filler, western))).hasMessageContaining("line 20002");
         assertThatThrownBy(() -> lines(Bytes.concat(western, filler, utf8))).hasMessageContaining("line 20002");
