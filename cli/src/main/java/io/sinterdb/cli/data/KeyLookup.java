@@ -42,7 +42,7 @@ final class KeyLookup {
 
     void printAll(PairWriter out) throws IOException {
         // The groups grow only as far as the values seen so far say that they will fit in memory.
-        for (int size = 8;
+        for (int size = 1;
                 file.peek() >= 0;
                 size = Math.min(2 * size, Math.min(MAX_KEYS_AT_ONCE, 1 + MAX_BYTES_AT_ONCE / largestValue))) {
             print(read(size), out);
