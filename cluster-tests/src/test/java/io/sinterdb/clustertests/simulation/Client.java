@@ -34,10 +34,14 @@ import java.util.stream.Stream;
  */
 final class Client {
     private static final Duration TIMEOUT = Duration.ofSeconds(1);
+    private static final Duration LONG_TIMEOUT = Duration.ofSeconds(20);
     private static final Duration LEAST_PAUSE = Duration.ofMillis(50);
     private static final Duration MOST_PAUSE = Duration.ofSeconds(1);
 
     final Host host;
+
+    /** How often it waits long for an answer before it tries again. */
+    double patience;
 
     private final SimulatedCluster cluster;
     private final Scheduler scheduler;
@@ -128,7 +132,9 @@ final class Client {
         }
         Node server = cluster.at(location.getAddress());
         Call call = request.get().setRegion(location.getRegion()).build();
-        return cluster.wires.call(host, server.host, TIMEOUT, () -> new Conversation(server, call).answer);
+        // Only a caller that waits through a failover hears what the old owner says afterwards.
+        Duration timeout = scheduler.chance(patience) ? LONG_TIMEOUT : TIMEOUT;
+        return cluster.wires.call(host, server.host, timeout, () -> new Conversation(server, call).answer);
     }
 
     private CompletableFuture<?> locate() {

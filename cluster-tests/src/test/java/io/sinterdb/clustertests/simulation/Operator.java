@@ -4,6 +4,7 @@ import static io.sinterdb.clustertests.simulation.Workload.TABLE;
 
 import com.google.protobuf.Message;
 import io.grpc.MethodDescriptor;
+import io.sinterdb.common.settings.PolicySettings;
 import io.sinterdb.proto.v1.AdminGrpc;
 import io.sinterdb.proto.v1.AlterTableRequest;
 import io.sinterdb.proto.v1.CloneSnapshotRequest;
@@ -15,12 +16,17 @@ import io.sinterdb.proto.v1.SnapshotRequest;
 import io.sinterdb.proto.v1.TableRequest;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /** An operator's requests: on their own for scripts, or at random. */
 final class Operator {
-    static final List<String> POLICIES =
-            List.of("leveled", "size-tiered", "incremental", "universal", "unified", "guarded");
+    /** All but the one that drops data by design. */
+    static final List<String> POLICIES = Stream.of(PolicySettings.Name.values())
+            .filter(policy -> policy != PolicySettings.Name.FIFO)
+            .map(policy -> policy.name().toLowerCase(Locale.ROOT).replace('_', '-'))
+            .toList();
 
     private static final String SNAPSHOT = "snapshot";
     private static final String CLONE = "clone";

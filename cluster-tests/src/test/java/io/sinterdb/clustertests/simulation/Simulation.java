@@ -74,6 +74,7 @@ class Simulation implements AutoCloseable {
                 new Nemesis(cluster, cluster.settings.given().get("durability").equals("sync"));
         workload.createTable(scheduler.chance(0.5) ? new int[] {16, 32} : new int[0]);
         workload.start(Duration.ofMillis(scheduler.chance(0.1) ? 300 : 3000));
+        workload.clients.get(0).patience = scheduler.random.nextDouble();
         nemesis.changeWeather();
         long end = scheduler.now() + STORM.toNanos();
         atRandom(nemesis::strike, scheduler.between(Duration.ofSeconds(3), Duration.ofSeconds(15)), end);
@@ -101,6 +102,8 @@ class Simulation implements AutoCloseable {
                 List.of("memtable.size", "512B", "1KiB", "2KiB", "1MiB"),
                 List.of("memtable.compaction", "false", "true"),
                 List.of("log.max-size", "8KiB", "1MiB"),
+                List.of("merge.min-runs", "2", "4"),
+                List.of("window.size", "5s"),
                 List.of("compression", "none", "lz4"),
                 List.of("compaction.mode", "auto", "auto", "remote", "local"),
                 List.of("compaction.rate-limit", "none", "none", "16KiB"),
@@ -112,6 +115,7 @@ class Simulation implements AutoCloseable {
                 List.of("collect.interval", "500ms", "2s"))) {
             settings.put(choices.get(0), scheduler.pick(choices.subList(1, choices.size())));
         }
+        settings.put("compaction.policy", scheduler.pick(Operator.POLICIES));
         scheduler.trace.note("settings", settings::toString);
         return settings;
     }

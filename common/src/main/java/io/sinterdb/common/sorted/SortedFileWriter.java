@@ -137,7 +137,7 @@ public final class SortedFileWriter implements Closeable {
         if (firstKey == null && tombstones.isEmpty()) {
             throw new IllegalStateException(name + " would be empty");
         }
-        tombstones.fragments().forEach(stats::add);
+        stats.add(tombstones);
         endBlock();
         long metadataPosition = storedLength();
         FileStats fileStats = stats.build(createdTime);

@@ -1,17 +1,20 @@
 package io.sinterdb.common.sorted;
 
 import com.google.protobuf.ByteString;
+import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
 import io.sinterdb.proto.internal.FileStats;
+import io.sinterdb.proto.v1.Range;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Gathers what planners need to know of a file, in constant memory. */
+/** Gathers what planners need to know of a file. */
 final class StatsBuilder {
     private static final int PARTS = 16;
     private static final int MAX_CANDIDATES = 8 * PARTS;
     private static final int MAX_SAMPLE_BYTES = 64;
+    private static final int MAX_DELETED_SPANS = 8;
 
     /** A key's prefix, and the raw bytes before it. */
     private record Candidate(byte[] key, long position) {}
@@ -21,9 +24,9 @@ final class StatsBuilder {
     private final Extent tombstoneTimes = new Extent();
     private final Extent expiries = new Extent();
     private final List<Candidate> candidates = new ArrayList<>();
+    private final List<KeyRange> deleted = new ArrayList<>();
     private long entries;
     private long tombstones;
-    private long rangeTombstones;
     private long rawBytes;
     private long stride = 1;
     private long nextCandidate;
@@ -45,18 +48,20 @@ final class StatsBuilder {
         }
     }
 
-    void add(RangeTombstone tombstone) {
-        rangeTombstones++;
-        sequences.add(tombstone.sequence());
-        writeTimes.add(tombstone.writeTime());
-        tombstoneTimes.add(tombstone.writeTime());
+    void add(RangeTombstones tombstones) {
+        for (RangeTombstone fragment : tombstones.fragments()) {
+            deleted.add(fragment.range());
+            sequences.add(fragment.sequence());
+            writeTimes.add(fragment.writeTime());
+            tombstoneTimes.add(fragment.writeTime());
+        }
     }
 
     FileStats build(long createdTime) {
         return FileStats.newBuilder()
                 .setEntries(entries)
                 .setTombstones(tombstones)
-                .setRangeTombstones(rangeTombstones)
+                .setRangeTombstones(deleted.size())
                 .setRawBytes(rawBytes)
                 .setMinSequence(sequences.least())
                 .setMaxSequence(sequences.greatest())
@@ -68,6 +73,7 @@ final class StatsBuilder {
                 .setLatestExpiry(expiries.greatest())
                 .setCreatedTime(createdTime)
                 .addAllSampleKeys(samples())
+                .addAllDeletedRanges(deletedSpans())
                 .build();
     }
 
@@ -100,6 +106,34 @@ final class StatsBuilder {
             }
         }
         return samples;
+    }
+
+    /** Encloses the range tombstones in a few spans, each over an equal number of them. */
+    private List<Range> deletedSpans() {
+        List<Range> spans = new ArrayList<>();
+        int count = Math.min(deleted.size(), MAX_DELETED_SPANS);
+        for (int i = 0; i < count; i++) {
+            byte[] start = deleted.get(i * deleted.size() / count).start();
+            byte[] end = deleted.get((i + 1) * deleted.size() / count - 1).end();
+            spans.add(new KeyRange(Arrays.copyOf(start, Math.min(start.length, MAX_SAMPLE_BYTES)), roundUp(end))
+                    .toProto());
+        }
+        return spans;
+    }
+
+    /** Returns a short end bound that is not below {@code end}. */
+    private static byte[] roundUp(byte[] end) {
+        if (end.length <= MAX_SAMPLE_BYTES) {
+            return end;
+        }
+        for (int length = MAX_SAMPLE_BYTES; length > 0; length--) {
+            if (end[length - 1] != (byte) 0xff) {
+                byte[] above = Arrays.copyOf(end, length);
+                above[length - 1]++;
+                return above;
+            }
+        }
+        return KeyRange.ALL.end();
     }
 
     private long partOf(Candidate candidate) {

@@ -89,6 +89,7 @@ class SortedFileTest {
                         .setEarliestExpiry(4000)
                         .setLatestExpiry(9000)
                         .setCreatedTime(77)
+                        .addDeletedRanges(range("a", "c").toProto())
                         .addSampleKeys(ByteString.copyFromUtf8("c"))
                         .addSampleKeys(ByteString.copyFromUtf8("d"))
                         .build());
@@ -116,6 +117,22 @@ class SortedFileTest {
                     .count();
             assertThat(falsePositives).isLessThan(count * 13 / 1000);
         }
+    }
+
+    @Test
+    void aFewShortSpansEncloseEveryRangeTombstone() throws IOException {
+        String tail = "\u00ff".repeat(70);
+        List<RangeTombstone> tombstones = IntStream.range(100, 130)
+                .mapToObj(i -> new RangeTombstone(range(i + "a" + tail, i + "b" + tail), i, i))
+                .toList();
+
+        FileStats stats =
+                Version.write(store, "f", OPTIONS, List.of(), tombstones).getStats();
+
+        List<KeyRange> spans =
+                stats.getDeletedRangesList().stream().map(KeyRange::of).toList();
+        assertThat(spans).hasSize(8).startsWith(range("100a" + tail.substring(10), "102c"));
+        assertThat(tombstones).allMatch(each -> spans.stream().anyMatch(span -> span.encloses(each.range())));
     }
 
     @Test
