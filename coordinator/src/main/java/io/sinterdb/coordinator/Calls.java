@@ -53,6 +53,7 @@ final class Calls {
                 AdminGrpc.getAlterTableMethod(),
                 (term, request) -> term.tables.alter(request).thenApply(done -> request.getTable()));
         add(AdminGrpc.getDescribeTableMethod(), (term, request) -> term.reporter.describe(request.getTable()));
+        add(AdminGrpc.getExplainMethod(), (term, request) -> term.explainer.explain(request.getTable()));
         add(AdminGrpc.getListTablesMethod(), (term, request) -> completedFuture(term.tables.list()));
         addAcked(AdminGrpc.getDropTableMethod(), (term, request) -> term.tables.drop(request));
         addAcked(AdminGrpc.getFlushMethod(), (term, request) -> term.maintenance.flush(request.getTable()));

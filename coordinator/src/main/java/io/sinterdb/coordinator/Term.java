@@ -22,6 +22,7 @@ import io.sinterdb.coordinator.elastic.Sizer;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.snapshot.Backups;
 import io.sinterdb.coordinator.snapshot.Snapshots;
+import io.sinterdb.coordinator.table.Explainer;
 import io.sinterdb.coordinator.table.Maintenance;
 import io.sinterdb.coordinator.table.StatusReporter;
 import io.sinterdb.coordinator.table.Tables;
@@ -50,6 +51,7 @@ final class Term {
     final Tables tables;
     final Maintenance maintenance;
     final StatusReporter reporter;
+    final Explainer explainer;
     final Reshaper reshaper;
     final Mover mover;
     final Departures departures;
@@ -96,6 +98,7 @@ final class Term {
         tables = new Tables(loop, writer, manifests, defaults);
         maintenance = new Maintenance(catalog, servers, regions);
         reporter = new StatusReporter(loop, catalog, regions, context.membership(), defaults);
+        explainer = new Explainer(catalog, servers, reporter);
 
         reshaper = new Reshaper(writer, servers, regions, manifests, defaults);
         sizer = new Sizer(loop, writer, servers, regions, reshaper, defaults);

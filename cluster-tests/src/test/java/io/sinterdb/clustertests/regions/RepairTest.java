@@ -96,6 +96,7 @@ class RepairTest {
         repairFile();
         repairManifest();
         repairLog();
+        repairManifestOfServedRegion();
 
         eventually().until(() -> !Files.exists(cluster.storage().resolve(damagedFile)));
         assertThat(cluster.storage().resolve(damagedLog)).exists();
@@ -135,6 +136,17 @@ class RepairTest {
 
         IntStream.range(0, 5).forEach(i -> FLUSHED.get("log").put("unflushed" + i, "value " + i));
         assertThat(contents(table("log"))).isEqualTo(FLUSHED.get("log"));
+    }
+
+    private void repairManifestOfServedRegion() throws IOException {
+        admin.createTable("served");
+        table("served").put("unflushed", "value");
+        flip("manifest/" + admin.describeTable("served").regions().get(0).id(), ".rec", bytes -> 20);
+        assertThat(admin.verify().damage()).hasSize(1);
+
+        assertThat(admin.repair("served")).isEmpty();
+
+        assertThat(table("served").get("unflushed")).hasValue("value");
     }
 
     private static Loss repair(String table, String file) {

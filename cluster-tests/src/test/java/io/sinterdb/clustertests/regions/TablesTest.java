@@ -67,6 +67,14 @@ class TablesTest {
                 .containsEntry("compression", "none")
                 .containsEntry("durability", "sync");
 
+        assertThat(cluster.call(
+                                cluster.leader().address(),
+                                AdminGrpc.getExplainMethod(),
+                                TableRequest.newBuilder().setTable("spread").build())
+                        .getRegionsList())
+                .hasSize(4)
+                .allMatch(region -> region.getNextCount() > 0);
+
         TableInfo altered = admin.alterTable("spread", Map.of("compression", "zstd"), List.of("ttl"));
         assertThat(altered.settings()).isEqualTo(Map.of("compression", "zstd"));
     }

@@ -71,6 +71,14 @@ public final class CatalogWriter {
         return Optional.ofNullable(problem);
     }
 
+    /** Refuses a user's request at once, and with the cause, while its commit would only wait. */
+    public void checkWritable() {
+        ServiceException cause = problem;
+        if (cause != null) {
+            throw cause;
+        }
+    }
+
     /**
      * Commits the term's first record, which fences the last leader. That leader can no longer finish the work that
      * it had begun, so its reservations and pending snapshots go.
@@ -135,9 +143,7 @@ public final class CatalogWriter {
         if (underWay != null || catalog.hasCarriedOut(request)) {
             return underWay != null ? underWay : Steps.done();
         }
-        if (problem != null) {
-            throw problem;
-        }
+        checkWritable();
         CompletableFuture<Void> attempt = Steps.done(work.get());
         if (!request.isEmpty()) {
             requestsUnderWay.put(request, attempt);

@@ -10,6 +10,7 @@ import io.sinterdb.coordinator.catalog.Names;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.proto.internal.CloseRequest;
+import io.sinterdb.proto.internal.Done;
 import io.sinterdb.proto.internal.PrewarmRequest;
 import io.sinterdb.proto.internal.RegionControlGrpc;
 import io.sinterdb.proto.internal.RegionEntry;
@@ -40,7 +41,8 @@ public final class Mover {
     private static final Duration WARM_UP_TIMEOUT = Duration.ofSeconds(20);
     private static final Duration RESPITE_AFTER_HAND_MOVE = Duration.ofMinutes(10);
     private static final Duration RESPITE_AFTER_FAILURE = Duration.ofSeconds(10);
-    private static final Duration EVACUATION_PAUSE = Duration.ofMillis(100);
+    private static final Duration EVACUATION_PAUSE = Duration.ofMillis(500);
+    private static final long NO_SERVER = 0;
 
     private final Loop loop;
     private final CatalogWriter writer;
@@ -64,17 +66,8 @@ public final class Mover {
     public CompletableFuture<Void> move(MoveRequest request) {
         Supplier<List<RegionEntry>> choice =
                 () -> List.of(catalog.regionAt(catalog.table(request.getTable()), request.getKey()));
-        return writer.once(
-                        "",
-                        () -> regions.withIdle(choice, found -> {
-                            RegionEntry region = found.get(0);
-                            long target =
-                                    request.getServer().isEmpty() ? elsewhere(region) : named(request.getServer());
-                            spare(region, RESPITE_AFTER_HAND_MOVE);
-                            return target == region.getIncarnation()
-                                    ? Steps.done()
-                                    : move(region, target, !request.getCold());
-                        }))
+        writer.checkWritable();
+        return regions.withIdle(choice, found -> moveByHand(found.get(0), request))
                 .thenCompose(moved -> regions.awaitSettled(choice));
     }
 
@@ -90,7 +83,9 @@ public final class Mover {
         List<Balancer.Move> moves = regions.balancer(
                         sound, region -> regions.isIdle(region) && !respiteEndNanos.containsKey(region.getId()))
                 .balance(MOVES_PER_SERVER);
-        return moves.isEmpty() ? Steps.done() : make(moves, moves.size()).thenCompose(made -> balance());
+        return moves.isEmpty()
+                ? Steps.done()
+                : Steps.each(moves, moves.size(), this::attempt).thenCompose(made -> balance());
     }
 
     /** Completes once the server has no regions, or no other can take them. It gets none from now on. */
@@ -106,51 +101,54 @@ public final class Mover {
         if (left.isEmpty() || available.isEmpty() || !servers.isLive(incarnation)) {
             return Steps.done();
         }
-        return make(regions.place(left, available), MOVES_PER_SERVER)
+        return Steps.each(regions.place(left, available), MOVES_PER_SERVER, this::attempt)
                 .thenCompose(
                         made -> catalog.regionsOn(incarnation).isEmpty() ? Steps.done() : loop.sleep(EVACUATION_PAUSE))
                 .thenCompose(paused -> moveAllOff(incarnation));
     }
 
-    /** Makes those of the moves that are still possible when their turn comes. It never fails. */
-    private CompletableFuture<Void> make(List<Balancer.Move> moves, int width) {
-        return Steps.each(
-                moves,
-                width,
-                move -> catalog.region(move.region())
-                        .filter(region -> !regions.isHeld(region) && servers.isAvailable(move.server()))
-                        .map(region -> loop.unattended(
-                                "move " + catalog.describe(region),
-                                move(region, move.server(), regions.isSettled(region))
-                                        .whenComplete((moved, failure) -> {
-                                            if (failure != null) {
-                                                spare(region, RESPITE_AFTER_FAILURE);
-                                            }
-                                        })))
-                        .orElse(Steps.done()));
+    private CompletableFuture<Void> moveByHand(RegionEntry region, MoveRequest request) {
+        long target = request.getServer().isEmpty() ? elsewhere(region) : named(request.getServer());
+        spare(region, RESPITE_AFTER_HAND_MOVE);
+        return target == region.getIncarnation() ? Steps.done() : move(region, target, !request.getCold());
+    }
+
+    /** Makes a planned move if it is still possible. It never fails. */
+    private CompletableFuture<Void> attempt(Balancer.Move planned) {
+        RegionEntry region = catalog.region(planned.region()).orElse(null);
+        if (region == null || regions.isHeld(region) || !servers.isAvailable(planned.server())) {
+            return Steps.done();
+        }
+        CompletableFuture<Void> move = move(region, planned.server(), regions.isSettled(region));
+        return loop.unattended("move " + catalog.describe(region), move).thenRun(() -> {
+            if (move.isCompletedExceptionally()) {
+                spare(region, RESPITE_AFTER_FAILURE);
+            }
+        });
     }
 
     private CompletableFuture<Void> move(RegionEntry region, long target, boolean warm) {
         return regions.hold(
                 List.of(region),
-                () -> (warm ? warmUp(region, target) : Steps.done())
-                        .thenCompose(warmed -> {
-                            if (!servers.isAvailable(target)) {
-                                throw new ServiceException(
-                                        Code.UNAVAILABLE, "the server that was to take the region has gone");
-                            }
-                            return servers.close(region, CloseRequest.newBuilder());
-                        })
-                        .thenCompose(closed -> writer.commit(change -> {
-                            if (catalog.isCurrent(region)) {
-                                long server = servers.isAvailable(target) ? target : 0;
-                                change.addRegions(region.toBuilder()
-                                        .setEpoch(region.getEpoch() + 1)
-                                        .setIncarnation(server));
-                                LOG.info("Moving {} to incarnation {}", catalog.describe(region), server);
-                            }
-                        }))
-                        .thenRun(() -> {}));
+                () -> warm
+                        ? warmUp(region, target).thenCompose(warmed -> reassign(region, target))
+                        : reassign(region, target));
+    }
+
+    private CompletableFuture<Void> reassign(RegionEntry region, long target) {
+        if (!servers.isAvailable(target)) {
+            throw new ServiceException(Code.UNAVAILABLE, "the server that was to take the region has gone");
+        }
+        CatalogWriter.Edit reassignment = change -> {
+            if (catalog.isCurrent(region)) {
+                long server = servers.isAvailable(target) ? target : NO_SERVER;
+                change.addRegions(
+                        region.toBuilder().setEpoch(region.getEpoch() + 1).setIncarnation(server));
+                LOG.info("Moving {} to incarnation {}", catalog.describe(region), server);
+            }
+        };
+        return servers.close(region, CloseRequest.newBuilder())
+                .thenCompose(closed -> Steps.done(writer.commit(reassignment)));
     }
 
     /** A failed flush stops the move, since the close would fail too. A failed warm-up costs only warmth. */
@@ -160,13 +158,11 @@ public final class Mover {
                 .setRegion(region.getId())
                 .setSource(servers.addressOf(source))
                 .build();
+        Supplier<CompletableFuture<Done>> prewarm =
+                () -> servers.call(target, RegionControlGrpc.getPrewarmMethod(), request, WARM_UP_TIMEOUT);
         return servers.flush(region)
-                .thenCompose(flushed -> loop.unattended(
-                        "warm " + catalog.describe(region),
-                        servers.whileAlive(
-                                source,
-                                () -> servers.call(
-                                        target, RegionControlGrpc.getPrewarmMethod(), request, WARM_UP_TIMEOUT))));
+                .thenCompose(flushed ->
+                        loop.unattended("warm " + catalog.describe(region), servers.whileAlive(source, prewarm)));
     }
 
     private void spare(RegionEntry region, Duration respite) {

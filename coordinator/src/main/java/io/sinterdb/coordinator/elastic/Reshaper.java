@@ -21,6 +21,7 @@ import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.proto.v1.RegionAt;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -69,16 +70,10 @@ public final class Reshaper {
         TableRules.checkSplitKey(
                 key, Grouping.of(defaults.settings(catalog.table(at.getTable()).getSettingsMap())));
         KeyRange parent = KeyRange.of(regionAt(at).getRange());
-        return writer.once(
-                        at.getRequestId(),
-                        () -> regions.withIdle(() -> List.of(regionAt(at)), found -> {
-                            RegionEntry region = found.get(0);
-                            return region.getRange().getStart().equals(at.getKey())
-                                    ? pin(region)
-                                    : split(region, key, true);
-                        }))
-                .thenCompose(
-                        done -> regions.awaitSettled(() -> catalog.regionsOf(catalog.table(at.getTable()), parent)));
+        Supplier<List<RegionEntry>> holder = () -> List.of(regionAt(at));
+        Supplier<List<RegionEntry>> halves = () -> catalog.regionsOf(catalog.table(at.getTable()), parent);
+        return writer.once(at.getRequestId(), () -> regions.withIdle(holder, found -> splitByHand(found.get(0), key)))
+                .thenCompose(done -> regions.awaitSettled(halves));
     }
 
     /** Merges the region that holds the key with the next one. */
@@ -118,7 +113,11 @@ public final class Reshaper {
                 .thenRun(() -> LOG.info("Merged {} with the next", first));
     }
 
-    private CompletableFuture<Void> pin(RegionEntry region) {
+    /** A boundary that is there already only becomes the user's. */
+    private CompletableFuture<Void> splitByHand(RegionEntry region, byte[] key) {
+        if (!Arrays.equals(region.getRange().getStart().toByteArray(), key)) {
+            return split(region, key, true);
+        }
         return regions.hold(
                 List.of(region),
                 () -> Steps.done(writer.commit(change -> {
@@ -128,28 +127,28 @@ public final class Reshaper {
                 })));
     }
 
-    /** The new regions open where the busiest source was, which still has its blocks cached. */
     private CompletableFuture<Void> replace(List<RegionEntry> sources, List<Shape> shapes, String request) {
-        long server = Collections.max(
-                        sources,
-                        Comparator.comparingDouble(
-                                source -> regions.state(source).load()))
-                .getIncarnation();
         return regions.hold(
-                sources,
-                () -> writer.withReservedIds(
-                        shapes.size(),
-                        ids -> close(sources, server).thenCompose(closed -> {
-                            List<Manifest> firsts = new ArrayList<>();
-                            List<RegionEntry> heirs = new ArrayList<>();
-                            for (int i = 0; i < ids.size(); i++) {
-                                firsts.add(
-                                        Inheritance.of(ids.get(i), shapes.get(i).range(), closed));
-                                heirs.add(entryOf(
-                                        firsts.get(i), sources, shapes.get(i).pinned(), server));
-                            }
-                            return manifests.writeFirst(firsts).thenCompose(written -> swap(sources, heirs, request));
-                        })));
+                sources, () -> writer.withReservedIds(shapes.size(), ids -> replace(sources, shapes, ids, request)));
+    }
+
+    /** The new regions open where the busiest source was, which still has its blocks cached. */
+    private CompletableFuture<?> replace(
+            List<RegionEntry> sources, List<Shape> shapes, List<Long> ids, String request) {
+        Comparator<RegionEntry> byLoad =
+                Comparator.comparingDouble(source -> regions.state(source).load());
+        long server = Collections.max(sources, byLoad).getIncarnation();
+        return close(sources, server).thenCompose(closed -> {
+            List<Manifest> firsts = new ArrayList<>();
+            List<RegionEntry> heirs = new ArrayList<>();
+            for (int i = 0; i < ids.size(); i++) {
+                Shape shape = shapes.get(i);
+                Manifest first = Inheritance.of(ids.get(i), shape.range(), closed);
+                firsts.add(first);
+                heirs.add(entryOf(first, sources, shape.pinned(), server));
+            }
+            return manifests.writeFirst(firsts).thenCompose(written -> swap(sources, heirs, request));
+        });
     }
 
     private static RegionEntry entryOf(Manifest first, List<RegionEntry> sources, boolean pinned, long server) {

@@ -47,7 +47,14 @@ final class BackupStore {
         return backups;
     }
 
-    Optional<TableImage> find(String snapshot) throws IOException {
+    TableImage get(String snapshot) throws IOException {
+        return find(snapshot)
+                .orElseThrow(() -> new ServiceException(
+                        Code.NOT_FOUND,
+                        "the location holds no backup '" + snapshot + "'; 'sinter backup list' shows what it holds"));
+    }
+
+    private Optional<TableImage> find(String snapshot) throws IOException {
         String name = imageName(snapshot);
         return imageNames().contains(name) ? Optional.of(Images.read(store, name)) : Optional.empty();
     }
@@ -92,7 +99,7 @@ final class BackupStore {
         Copies.copyVerified(store, copyOf(file), cluster, name);
     }
 
-    /** A backup of the very same snapshot is no obstacle: repeating it mends it. */
+    /** A backup of the very same snapshot is no obstacle: repeating it puts back files that are missing. */
     private void checkNameIsFree(TableImage image) throws IOException {
         String snapshot = image.getInfo().getName();
         if (find(snapshot).filter(found -> !found.equals(image)).isPresent()) {

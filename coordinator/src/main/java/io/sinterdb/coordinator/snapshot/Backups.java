@@ -50,10 +50,9 @@ public final class Backups {
         SnapshotEntry snapshot = snapshots.named(request.getSnapshot());
         lastByUri.values().removeIf(CompletableFuture::isDone);
         CompletableFuture<BackupInfo> last = lastByUri.get(request.getUri());
-        CompletableFuture<BackupInfo> next = (last == null
-                        ? Steps.done()
-                        : Steps.done(last).exceptionally(failure -> null))
-                .thenCompose(turn -> snapshots.imageOf(snapshot))
+        CompletableFuture<Void> turn =
+                last == null ? Steps.done() : Steps.done(last).exceptionally(failure -> null);
+        CompletableFuture<BackupInfo> next = turn.thenCompose(come -> snapshots.imageOf(snapshot))
                 .thenCompose(image -> at(request.getUri(), store -> copyOut(image, store)))
                 .exceptionally(failure -> {
                     snapshots.checkNotDropped(snapshot);
@@ -73,20 +72,16 @@ public final class Backups {
     /** Gives the name of the new table. */
     public CompletableFuture<String> restore(RestoreBackupRequest request) {
         Names.check("snapshot", request.getSnapshot());
-        return at(
-                request.getUri(),
-                store -> loop.bulk(() -> store.find(request.getSnapshot())).thenCompose(found -> {
-                    TableImage image = found.orElseThrow(() -> new ServiceException(
-                            Code.NOT_FOUND,
-                            "the location holds no backup '" + request.getSnapshot()
-                                    + "'; 'sinter backup list' shows what it holds"));
-                    String table =
-                            request.getTable().isEmpty() ? image.getInfo().getTable() : request.getTable();
-                    return writer.once(
-                                    request.getRequestId(),
-                                    () -> tables.add(table, originOf(image, store), request.getRequestId()))
-                            .thenApply(added -> table);
-                }));
+        return at(request.getUri(), store -> restore(request, store));
+    }
+
+    private CompletableFuture<String> restore(RestoreBackupRequest request, BackupStore store) {
+        String id = request.getRequestId();
+        return loop.bulk(() -> store.get(request.getSnapshot())).thenCompose(image -> {
+            String table = request.getTable().isEmpty() ? image.getInfo().getTable() : request.getTable();
+            return writer.once(id, () -> tables.add(table, originOf(image, store), id))
+                    .thenApply(added -> table);
+        });
     }
 
     private CompletableFuture<BackupInfo> copyOut(TableImage image, BackupStore store) {

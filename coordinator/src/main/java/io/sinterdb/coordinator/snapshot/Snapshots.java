@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.settings.PolicySettings;
+import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogWriter;
@@ -16,8 +17,8 @@ import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.coordinator.table.Maintenance;
 import io.sinterdb.coordinator.table.Tables;
 import io.sinterdb.proto.internal.FileRef;
+import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionEntry;
-import io.sinterdb.proto.internal.RegionImage;
 import io.sinterdb.proto.internal.SnapshotEntry;
 import io.sinterdb.proto.internal.Table;
 import io.sinterdb.proto.internal.TableImage;
@@ -27,6 +28,7 @@ import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.proto.v1.SnapshotInfo;
 import io.sinterdb.proto.v1.SnapshotList;
 import io.sinterdb.proto.v1.SnapshotRequest;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -111,16 +113,16 @@ public final class Snapshots {
     /** Names each snapshot that may hold what its table promises to have erased. */
     public List<String> warnings(TableDefaults defaults) {
         List<String> warnings = new ArrayList<>();
-        finished()
-                .map(SnapshotEntry::getInfo)
-                .forEach(info -> catalog.findTable(info.getTable())
-                        .map(table -> defaults.settings(table.getSettingsMap()))
-                        .filter(settings ->
-                                settings.get(PolicySettings.DELETE_DEADLINE).isPresent())
-                        .ifPresent(settings -> warnings.add("snapshot '" + info.getName()
-                                + "' keeps what is deleted from table '"
-                                + info.getTable() + "' beyond its delete.deadline of "
-                                + settings.text(PolicySettings.DELETE_DEADLINE) + "; drop the snapshot to meet it")));
+        for (SnapshotInfo info : list().getSnapshotsList()) {
+            Settings settings = catalog.findTable(info.getTable())
+                    .map(table -> defaults.settings(table.getSettingsMap()))
+                    .orElse(Settings.DEFAULTS);
+            if (settings.get(PolicySettings.DELETE_DEADLINE).isPresent()) {
+                warnings.add("snapshot '" + info.getName() + "' keeps what is deleted from table '" + info.getTable()
+                        + "' beyond its delete.deadline of " + settings.text(PolicySettings.DELETE_DEADLINE)
+                        + "; drop the snapshot to meet it");
+            }
+        }
         return warnings;
     }
 
@@ -162,25 +164,23 @@ public final class Snapshots {
     private CompletableFuture<SnapshotInfo> capture(SnapshotEntry pending) {
         Table table = catalog.table(pending.getInfo().getTable());
         List<RegionEntry> regions = catalog.regionsOf(table);
-        return manifests
-                .readAll(regions)
-                .thenCompose(latest -> loop.io(() -> {
-                    TableImage.Builder image = TableImage.newBuilder().putAllSettings(table.getSettingsMap());
-                    for (int i = 0; i < regions.size(); i++) {
-                        image.addRegions(RegionImage.newBuilder()
-                                .setManifest(Inheritance.dataOf(latest.get(i)))
-                                .setPinned(regions.get(i).getPinned()));
-                    }
-                    Collection<FileRef> files =
-                            Images.filesOf(image.getRegionsList()).values();
-                    image.setInfo(pending.getInfo().toBuilder()
-                            .setFiles(files.size())
-                            .setBytes(
-                                    files.stream().mapToLong(FileRef::getLength).sum()));
-                    // The id is this attempt's alone, so whatever is under the name already is the same image.
-                    Images.write(objects, Images.nameOf(pending.getId()), image.build());
-                    return image.getInfo();
-                }));
+        return manifests.readAll(regions).thenCompose(latest -> loop.io(() -> write(pending, table, regions, latest)));
+    }
+
+    private SnapshotInfo write(SnapshotEntry pending, Table table, List<RegionEntry> regions, List<Manifest> latest)
+            throws IOException {
+        TableImage.Builder image = TableImage.newBuilder().putAllSettings(table.getSettingsMap());
+        for (int i = 0; i < regions.size(); i++) {
+            image.addRegionsBuilder()
+                    .setManifest(Inheritance.dataOf(latest.get(i)))
+                    .setPinned(regions.get(i).getPinned());
+        }
+        Collection<FileRef> files = Images.filesOf(image.getRegionsList()).values();
+        long bytes = files.stream().mapToLong(FileRef::getLength).sum();
+        image.setInfo(pending.getInfo().toBuilder().setFiles(files.size()).setBytes(bytes));
+        // The id is this attempt's alone, so whatever is under the name already is the same image.
+        Images.write(objects, Images.nameOf(pending.getId()), image.build());
+        return image.getInfo();
     }
 
     private CompletableFuture<Tables.Origin> originOf(SnapshotEntry snapshot) {

@@ -109,21 +109,19 @@ public final class StatusReporter {
     /** Leaves out a server that does not answer, or whose address another process has taken since. */
     private CompletableFuture<Map<Member, NodeReport>> ask(List<Member> members) {
         Map<Member, NodeReport> reports = new LinkedHashMap<>();
-        return Steps.each(
-                        members,
-                        members.size(),
-                        member -> loop.call(
-                                        member.getAddress(),
-                                        NodeGrpc.getDescribeMethod(),
-                                        DescribeRequest.getDefaultInstance(),
-                                        TIMEOUT)
-                                .thenAccept(report -> {
-                                    if (report.getMember().getSession().equals(member.getSession())) {
-                                        reports.put(member, report);
-                                    }
-                                })
-                                .exceptionally(silent -> null))
+        return Steps.each(members, members.size(), member -> ask(member, reports))
                 .thenApply(done -> reports);
+    }
+
+    private CompletableFuture<Void> ask(Member member, Map<Member, NodeReport> reports) {
+        DescribeRequest request = DescribeRequest.getDefaultInstance();
+        return loop.call(member.getAddress(), NodeGrpc.getDescribeMethod(), request, TIMEOUT)
+                .thenAccept(report -> {
+                    if (report.getMember().getSession().equals(member.getSession())) {
+                        reports.put(member, report);
+                    }
+                })
+                .exceptionally(silent -> null);
     }
 
     private Map<Long, Served> served(Collection<NodeReport> reports) {

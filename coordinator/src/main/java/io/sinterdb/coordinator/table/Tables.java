@@ -12,6 +12,7 @@ import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.catalog.Names;
 import io.sinterdb.coordinator.catalog.TableDefaults;
 import io.sinterdb.coordinator.loop.Loop;
+import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.proto.internal.CatalogChange;
 import io.sinterdb.proto.internal.Dismissal;
 import io.sinterdb.proto.internal.Manifest;
@@ -98,18 +99,15 @@ public final class Tables {
     }
 
     public CompletableFuture<Void> alter(AlterTableRequest request) {
-        return writer.once(
-                "",
-                () -> writer.commit(change -> {
-                    Table table = catalog.table(request.getTable());
-                    Map<String, String> own = TableRules.altered(table, request, defaults);
-                    if (!own.equals(table.getSettingsMap())) {
-                        change.addTables(table.toBuilder()
-                                .clearSettings()
-                                .putAllSettings(own)
-                                .setVersion(table.getVersion() + 1));
-                    }
-                }));
+        writer.checkWritable();
+        return Steps.done(writer.commit(change -> {
+            Table table = catalog.table(request.getTable());
+            Map<String, String> own = TableRules.altered(table, request, defaults);
+            if (!own.equals(table.getSettingsMap())) {
+                change.addTables(
+                        table.toBuilder().clearSettings().putAllSettings(own).setVersion(table.getVersion() + 1));
+            }
+        }));
     }
 
     public CompletableFuture<Void> drop(TableRequest request) {

@@ -25,6 +25,10 @@ final class Quarantine {
         return LOG_MARKS + "/" + log;
     }
 
+    static void keepLog(ObjectStore objects, long log) throws IOException {
+        objects.createIfAbsent(markOf(log), new byte[0]);
+    }
+
     static void copy(ObjectStore objects, ObjectStore.Listed object) throws IOException {
         Copies.copy(objects, object.name(), object.length(), objects, nameOf(object.name()));
     }

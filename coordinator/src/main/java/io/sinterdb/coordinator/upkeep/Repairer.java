@@ -1,14 +1,9 @@
 package io.sinterdb.coordinator.upkeep;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.manifest.ManifestStore;
 import io.sinterdb.common.rpc.ServiceException;
-import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.server.ServerContext;
-import io.sinterdb.common.storage.CorruptionException;
 import io.sinterdb.coordinator.assignment.Regions;
 import io.sinterdb.coordinator.assignment.Servers;
 import io.sinterdb.coordinator.catalog.Catalog;
@@ -16,26 +11,20 @@ import io.sinterdb.coordinator.catalog.CatalogWriter;
 import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.loop.Steps;
+import io.sinterdb.coordinator.upkeep.Examination.Diagnosis;
 import io.sinterdb.proto.internal.CloseRequest;
-import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.v1.Failure.Code;
-import io.sinterdb.proto.v1.Range;
 import io.sinterdb.proto.v1.RepairReport;
 import io.sinterdb.proto.v1.RepairReport.Loss;
 import io.sinterdb.proto.v1.RepairRequest;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -60,13 +49,6 @@ public final class Repairer {
     private final Manifests manifests;
     private final Salvage salvage;
 
-    /** What is wrong with a region. The manifest is absent if it is the damage. */
-    private record Diagnosis(Optional<ManifestStore.Stored> stored, List<Loss> files, Optional<Loss> other) {
-        List<Loss> losses() {
-            return Stream.concat(files.stream(), other.stream()).toList();
-        }
-    }
-
     public Repairer(Loop loop, CatalogWriter writer, Servers servers, Regions regions, ServerContext context) {
         this.loop = loop;
         this.writer = writer;
@@ -87,7 +69,7 @@ public final class Repairer {
         private final RepairRequest request;
         private final RepairReport.Builder report = RepairReport.newBuilder();
         private final Set<Long> visited = new HashSet<>();
-        private final Map<String, Optional<CorruptionException>> checkedFiles = new HashMap<>();
+        private final Examination examination = new Examination(loop, catalog, manifests, salvage);
 
         Run(RepairRequest request) {
             this.request = request;
@@ -116,7 +98,7 @@ public final class Repairer {
         }
 
         private CompletableFuture<Void> visit(RegionEntry region) {
-            return diagnose(region).thenCompose(diagnosis -> {
+            return examination.diagnose(region).thenCompose(diagnosis -> {
                 if (diagnosis.losses().isEmpty() || catalog.isGone(region.getId())) {
                     return Steps.done();
                 }
@@ -135,11 +117,11 @@ public final class Repairer {
         private CompletableFuture<Void> closeAndMend(RegionEntry region) {
             return servers.closeUnlessBuried(region, CloseRequest.newBuilder())
                     .thenCompose(closed -> writer.confirm())
-                    .thenCompose(leading -> diagnose(region))
+                    .thenCompose(leading -> examination.diagnose(region))
                     .thenCompose(diagnosis -> diagnosis
                             .stored()
                             .map(stored -> mend(region, stored, diagnosis))
-                            .orElseGet(() -> rebuild(region))
+                            .orElseGet(() -> writer.withReservedIds(1, ids -> rebuild(region, ids.get(0))))
                             .thenCompose(mended -> Steps.each(diagnosis.losses(), 1, this::record)));
         }
 
@@ -153,52 +135,6 @@ public final class Repairer {
             return loop.io(() -> salvage.copyOf(loss.getFile()))
                     .thenAccept(copy -> report.addLosses(loss.toBuilder().setMovedTo(copy.orElse(""))));
         }
-
-        private CompletableFuture<Diagnosis> diagnose(RegionEntry region) {
-            return manifests
-                    .read(region.getId())
-                    .handle((stored, failure) -> failure == null
-                            ? diagnose(region, stored)
-                            : completedFuture(new Diagnosis(
-                                    Optional.empty(), List.of(), Optional.of(manifestLoss(region, failure)))))
-                    .thenCompose(Function.identity());
-        }
-
-        private CompletableFuture<Diagnosis> diagnose(RegionEntry region, ManifestStore.Stored stored) {
-            List<FileRef> files = stored.manifest().getFilesList();
-            List<FileRef> unchecked = files.stream()
-                    .filter(file -> !checkedFiles.containsKey(file.getName()))
-                    .toList();
-            return Steps.each(
-                            unchecked,
-                            Loop.Threads.BULK,
-                            file -> loop.bulk(() -> salvage.damageTo(file))
-                                    .thenAccept(damage -> checkedFiles.put(file.getName(), damage)))
-                    .thenCompose(checked -> logLoss(region, stored.manifest()))
-                    .thenApply(log -> new Diagnosis(
-                            Optional.of(stored),
-                            files.stream()
-                                    .flatMap(file -> requireNonNull(checkedFiles.get(file.getName())).stream()
-                                            .map(damage -> loss(damage, file.getRange())))
-                                    .toList(),
-                            log));
-        }
-    }
-
-    /** A live owner has its writes in memory, so only a dead one's log matters. */
-    private CompletableFuture<Optional<Loss>> logLoss(RegionEntry region, Manifest manifest) {
-        Manifest.Owner owner = manifest.getOwner();
-        if (!manifest.hasOwner() || !catalog.isGone(owner.getIncarnation())) {
-            return completedFuture(Optional.empty());
-        }
-        return loop.bulk(() -> salvage.damageToLog(owner).map(damage -> loss(damage, region.getRange())));
-    }
-
-    private static Loss manifestLoss(RegionEntry region, Throwable failure) {
-        if (Futures.unwrap(failure) instanceof CorruptionException damage) {
-            return loss(damage, region.getRange());
-        }
-        throw ServiceException.of(failure);
     }
 
     private CompletableFuture<Void> mend(RegionEntry region, ManifestStore.Stored stored, Diagnosis diagnosis) {
@@ -213,10 +149,7 @@ public final class Repairer {
         return Steps.each(damaged, 1, file -> loop.bulkTask(() -> salvage.setAside(file)))
                 .thenCompose(copied -> diagnosis.other().isEmpty()
                         ? manifests.commit(stored.number(), after)
-                        : writer.withReservedIds(
-                                1,
-                                ids -> loop.bulk(() -> salvage.withIntactLog(after, ids.get(0)))
-                                        .thenCompose(redirected -> manifests.commit(stored.number(), redirected))))
+                        : writer.withReservedIds(1, ids -> commitWithIntactLog(stored.number(), after, ids.get(0))))
                 .thenCompose(committed -> writer.commit(change -> {
                     if (catalog.isCurrent(region)) {
                         change.addRegions(region.toBuilder().clearIncarnation());
@@ -225,28 +158,20 @@ public final class Repairer {
                 .thenRun(() -> regions.state(region).forgetProblem());
     }
 
-    private CompletableFuture<Void> rebuild(RegionEntry region) {
-        return writer.withReservedIds(
-                1,
-                ids -> loop.bulk(() -> salvage.rebuild(region, ids.get(0)))
-                        .thenCompose(first -> manifests.writeFirst(List.of(first)))
-                        .thenCompose(written -> writer.commit(change -> {
-                            if (catalog.isCurrent(region)) {
-                                change.addRemoved(region.getId())
-                                        .addRegions(region.toBuilder()
-                                                .setId(ids.get(0))
-                                                .clearEpoch()
-                                                .clearIncarnation()
-                                                .addAncestors(region.getId()));
-                            }
-                        })));
+    private CompletableFuture<Void> commitWithIntactLog(long previousNumber, Manifest manifest, long log) {
+        return loop.bulk(() -> salvage.withIntactLog(manifest, log))
+                .thenCompose(redirected -> manifests.commit(previousNumber, redirected));
     }
 
-    private static Loss loss(CorruptionException damage, Range range) {
-        return Loss.newBuilder()
-                .setFile(damage.file())
-                .setRange(range)
-                .setCause(String.valueOf(damage.getMessage()))
-                .build();
+    private CompletableFuture<?> rebuild(RegionEntry region, long id) {
+        RegionEntry.Builder heir =
+                region.toBuilder().setId(id).clearEpoch().clearIncarnation().addAncestors(region.getId());
+        return loop.bulk(() -> salvage.rebuild(region, id))
+                .thenCompose(first -> manifests.writeFirst(List.of(first)))
+                .thenCompose(written -> writer.commit(change -> {
+                    if (catalog.isCurrent(region)) {
+                        change.addRemoved(region.getId()).addRegions(heir);
+                    }
+                }));
     }
 }

@@ -68,7 +68,7 @@ final class Salvage {
      * beyond the damage stay out, so that the region goes back to a state that it really had.
      */
     Manifest withIntactLog(Manifest manifest, long copy) throws IOException {
-        objects.createIfAbsent(Quarantine.markOf(manifest.getOwner().getIncarnation()), new byte[0]);
+        Quarantine.keepLog(objects, manifest.getOwner().getIncarnation());
         try (LogStore.Writer writer = logs.create(copy)) {
             readLog(manifest.getOwner(), batch -> writer.append(batch, true));
         } finally {
@@ -87,6 +87,12 @@ final class Salvage {
     Manifest rebuild(RegionEntry region, long heir) throws IOException {
         for (ObjectStore.Listed record : objects.list(ManifestStore.DIRECTORY + "/" + region.getId())) {
             Quarantine.copy(objects, record);
+        }
+        // Nothing says any more which dead server's log holds the region's last writes.
+        for (long log : logs.list()) {
+            if (logs.isSealed(log)) {
+                Quarantine.keepLog(objects, log);
+            }
         }
         Manifest.Builder found = Manifest.newBuilder();
         for (long writer : Iterables.concat(region.getAncestorsList(), List.of(region.getId()))) {
