@@ -24,6 +24,7 @@
     <module>cli</module>
     <module>bench</module>
     <module>cluster-tests</module>
+    <module>distribution</module>
   </modules>
 
   <properties>

@@ -52,8 +52,7 @@ class EngineModelTest {
             }
             engine.region.compact().join();
             checkScan("", "", true, 0);
-            assertThat(engine.region.inspect().getManifest().getCompactedBytes())
-                    .isPositive();
+            assertThat(engine.region.manifest().getCompactedBytes()).isPositive();
         }
     }
 

@@ -96,7 +96,7 @@ class HandoverTest {
             engine.nowMillis.addAndGet(60_000);
             engine.region.alter(Map.of("delete.deadline", "1s", "handover.rate", "1GiB"));
             await().pollInterval(Duration.ofMillis(1)).until(() -> {
-                boolean purged = engine.region.inspect().getManifest().getFilesList().stream()
+                boolean purged = engine.region.manifest().getFilesList().stream()
                         .allMatch(file -> file.getStats().getTombstones() == 0);
                 assertThat(engine.get(deleted)).isNull();
                 return purged;

@@ -140,9 +140,7 @@ class WriteTest {
     void aSealedLogAcknowledgesNothing() throws IOException {
         try (Engine engine = new Engine(Engine.TINY)) {
             engine.write(put("k", "acknowledged"));
-            engine.storage
-                    .logs()
-                    .seal(engine.region.inspect().getManifest().getOwner().getIncarnation());
+            engine.storage.logs().seal(engine.region.manifest().getOwner().getIncarnation());
             assertThatThrownBy(() -> engine.write(put("late", "1"))).isInstanceOf(ServiceException.class);
             assertThatThrownBy(() -> engine.get("k")).hasMessageContaining("not served");
             engine.crashAndRecover(random);
@@ -181,7 +179,7 @@ class WriteTest {
     void inMemoryCompactionPutsOffTheFlushOfOverwrites() throws IOException {
         try (Engine engine = new Engine(Engine.TINY, "memtable.compaction", "true")) {
             IntStream.range(0, 2_000).forEach(i -> engine.write(put(key(i % 5), "v" + i)));
-            assertThat(engine.region.inspect().getManifest().getFlushedBytes()).isZero();
+            assertThat(engine.region.manifest().getFlushedBytes()).isZero();
             engine.crashAndRecover(random);
             assertThat(engine.get(key(4))).isEqualTo("v1999");
         }

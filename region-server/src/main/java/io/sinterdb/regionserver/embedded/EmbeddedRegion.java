@@ -158,9 +158,15 @@ public final class EmbeddedRegion implements AutoCloseable {
     /** Flushes, and returns once the planner has nothing left to do. */
     public void settle() {
         flush();
-        while (inspect().getReport().getJobs() > 0) {
-            Uninterruptibles.sleepUninterruptibly(PAUSE);
-        }
+        do {
+            while (hosted().isCompacting()) {
+                Uninterruptibles.sleepUninterruptibly(PAUSE);
+            }
+        } while (inspect().getReport().getJobs() > 0);
+    }
+
+    public Manifest manifest() {
+        return hosted().region().manifest().current();
     }
 
     /** The manifest, the report and the planner's next move. */
@@ -179,7 +185,7 @@ public final class EmbeddedRegion implements AutoCloseable {
     public long collect() throws IOException {
         ObjectStore objects = resources.context().objects();
         List<ObjectStore.Listed> listed = objects.list(FileNames.DIRECTORY);
-        Manifest manifest = resources.manifests().latest(REGION).orElseThrow().manifest();
+        Manifest manifest = manifest();
         Set<String> needed = new HashSet<>(manifest.getRetiredList());
         manifest.getFilesList().forEach(file -> needed.add(file.getName()));
         long bytes = 0;

@@ -65,6 +65,11 @@ public final class HostedRegion {
         return reporter.report();
     }
 
+    /** Whether any job is waiting, merging or handing over. */
+    public boolean isCompacting() {
+        return compactor.unfinished() > 0;
+    }
+
     public CompletableFuture<RegionDetail> inspect() {
         return Futures.call(region.loop(), () -> {
             compactor.plan();
