@@ -9,8 +9,10 @@ import java.util.function.LongSupplier;
  * need not be known. One thread at a time may use it.
  */
 public final class Pacer {
-    /** Bounds a wait, so that a new rate takes effect soon, and the credit that a late timer leaves. */
-    private static final long SLICE_NANOS = 100_000_000;
+    /** Short, so that a new rate takes effect soon. */
+    private static final long LONGEST_WAIT_NANOS = 100_000_000;
+    /** Time lost to a slow sync or a late timer is made up for, to this much. */
+    private static final long MOST_CREDIT_NANOS = 500_000_000;
 
     private final LongSupplier nanoTime;
     private double bytesPerNano;
@@ -40,12 +42,16 @@ public final class Pacer {
     /** Returns zero if the next step may begin, and otherwise how long to wait before asking again. */
     public Duration delay() {
         settle();
-        return debt <= 0 ? Duration.ZERO : Duration.ofNanos((long) Math.min(SLICE_NANOS, debt / bytesPerNano + 1));
+        return debt <= 0
+                ? Duration.ZERO
+                : Duration.ofNanos((long) Math.min(LONGEST_WAIT_NANOS, debt / bytesPerNano + 1));
     }
 
     private void settle() {
         long now = nanoTime.getAsLong();
-        debt = bytesPerNano == 0 ? 0 : Math.max(debt - (now - settled) * bytesPerNano, -SLICE_NANOS * bytesPerNano);
+        debt = bytesPerNano == 0
+                ? 0
+                : Math.max(debt - (now - settled) * bytesPerNano, -MOST_CREDIT_NANOS * bytesPerNano);
         settled = now;
     }
 }

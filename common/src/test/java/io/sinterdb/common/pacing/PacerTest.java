@@ -25,7 +25,7 @@ class PacerTest {
         now += 60_000 * MILLI;
         pacer.delay();
 
-        assertThat(millisFor(20, 50_000)).isBetween(890L, 1_010L);
+        assertThat(millisFor(20, 50_000)).isBetween(490L, 600L);
     }
 
     @Test

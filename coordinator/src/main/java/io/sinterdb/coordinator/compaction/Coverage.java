@@ -9,6 +9,7 @@ import io.sinterdb.proto.internal.Piece;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
@@ -82,7 +83,7 @@ final class Coverage {
         KeyRange offeredRange = KeyRange.of(offered.getRange());
         // The range only shrinks, so a wider one comes from a message that was overtaken.
         boolean shrunk = !offeredRange.equals(range()) && range().encloses(offeredRange);
-        if (!shrunk && (ownersPieces.isEmpty() || ownersPieces.equals(pieces))) {
+        if (!shrunk && Set.copyOf(pieces).containsAll(ownersPieces)) {
             return;
         }
         job = shrunk ? offered : job;

@@ -62,7 +62,7 @@ final class OperatorCalls {
 
     private static JobCount apply(Term term, JobSelector selector, BiConsumer<Pauses, List<TrackedJob>> change) {
         return term.handle(scheduler -> {
-            List<TrackedJob> jobs = scheduler.jobs().stream()
+            List<TrackedJob> jobs = scheduler.followedJobs().stream()
                     .filter(job -> !job.phase.isGivenUp() && selects(selector, job.table, job.id.toString()))
                     .toList();
             if (jobs.isEmpty() && !selector.getJob().isEmpty()) {

@@ -24,9 +24,8 @@ final class Overview {
         CompactionTotals.Builder totals = CompactionTotals.newBuilder()
                 .setCompletedRemote(scheduler.history.completedRemote())
                 .setCompletedLocal(scheduler.history.completedLocal());
-        for (TrackedJob job : scheduler.jobs()) {
-            // An orphan may have gone with its region, and then nobody will ever finish it.
-            if (job.phase.isGivenUp() || job.isOrphaned(now)) {
+        for (TrackedJob job : scheduler.followedJobs()) {
+            if (job.phase.isGivenUp()) {
                 continue;
             }
             if (job.phase == Phase.RUNNING || job.phase == Phase.MERGED) {
@@ -47,7 +46,7 @@ final class Overview {
         CompactionList.Builder list = CompactionList.newBuilder()
                 .setAllPaused(scheduler.pauses.holdsAll())
                 .addAllPausedTables(scheduler.pauses.tables());
-        scheduler.jobs().stream()
+        scheduler.followedJobs().stream()
                 .filter(job -> job.phase != Phase.SET_ASIDE)
                 .map(job -> describe(job, now))
                 .filter(selected)
@@ -75,7 +74,7 @@ final class Overview {
                     + "' lets them run");
         }
         Collection<String> unserved = new TreeSet<>();
-        for (TrackedJob job : scheduler.jobs()) {
+        for (TrackedJob job : scheduler.followedJobs()) {
             if (job.lacksServers() && now - job.lastServed > UNSERVED_WARNING_MILLIS) {
                 unserved.add(job.pool.name);
             }
@@ -100,7 +99,7 @@ final class Overview {
                 .setRegion(job.id.region())
                 .setRange(record.getRange())
                 .setState(state(job))
-                .setDetail(detail(job, now))
+                .setDetail(detail(job))
                 .setReason(record.getReason())
                 .setUrgency(urgency(job))
                 .setInputFiles(job.inputFiles)
@@ -135,10 +134,7 @@ final class Overview {
         };
     }
 
-    private static String detail(TrackedJob job, long now) {
-        if (job.isOrphaned(now)) {
-            return "its region has closed or moved; kept a while for the next owner";
-        }
+    private static String detail(TrackedJob job) {
         return switch (job.phase) {
             case WAITING ->
                 job.isLocal()

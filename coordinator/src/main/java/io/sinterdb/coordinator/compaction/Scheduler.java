@@ -234,9 +234,11 @@ final class Scheduler {
         return jobs.get(id);
     }
 
-    /** Oldest first. */
-    Collection<TrackedJob> jobs() {
-        return jobs.values();
+    /** Oldest first. An orphan is left out: it may have gone with its region, and then nobody will finish it. */
+    List<TrackedJob> followedJobs() {
+        return jobs.values().stream()
+                .filter(job -> !job.isOrphaned(clock.now()))
+                .toList();
     }
 
     Collection<Pool> pools() {

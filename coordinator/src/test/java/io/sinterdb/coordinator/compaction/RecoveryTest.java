@@ -131,7 +131,7 @@ class RecoveryTest {
 
         assertThat(owner.finishedBytes()).isEqualTo(3 * FILE_BYTES);
         assertThat(rig.written).isEqualTo(3 * FILE_BYTES);
-        assertThat(rig.scheduler.jobs())
+        assertThat(rig.scheduler.followedJobs())
                 .singleElement()
                 .extracting(TrackedJob::owner)
                 .isEqualTo("rs-2");
@@ -164,7 +164,7 @@ class RecoveryTest {
         rig.scheduler.follow(late);
 
         assertThat(rig.totals().getCompletedRemote()).isEqualTo(1);
-        assertThat(rig.scheduler.jobs()).isEmpty();
+        assertThat(rig.scheduler.followedJobs()).isEmpty();
     }
 
     @Test
@@ -267,7 +267,7 @@ class RecoveryTest {
         rig.finishAll();
         rig.run(4_000);
 
-        assertThat(rig.scheduler.jobs()).isEmpty();
+        assertThat(rig.scheduler.followedJobs()).isEmpty();
         Pool pool = rig.scheduler.pool("");
         assertThat(List.of(pool.servers(), pool.slots(), pool.busySlots())).containsExactly(1, 2, 0);
     }
