@@ -33,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** A ZooKeeper server, alone or in an ensemble, configured from Sinter's settings. */
 public final class EmbeddedZooKeeper implements AutoCloseable {
     private static final int DEFAULT_PORT = 2181;
+    private static final int TICK_MILLIS = 250;
 
     private final String address;
     private final Engine engine;
@@ -139,10 +140,13 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
         Properties properties = new Properties();
         properties.setProperty("dataDir", directory.toString());
         // Sessions expire on a tick, so a short one keeps failover close to the session timeout.
-        properties.setProperty("tickTime", "250");
+        properties.setProperty("tickTime", Integer.toString(TICK_MILLIS));
         properties.setProperty("maxSessionTimeout", "600000");
-        properties.setProperty("initLimit", "40");
-        properties.setProperty("syncLimit", "8");
+        // An ensemble must notice a lost leader early enough to elect another before sessions end.
+        long sessionTicks =
+                Math.min(settings.get(ClusterSettings.SESSION_TIMEOUT).toMillis(), 600_000) / TICK_MILLIS;
+        properties.setProperty("syncLimit", Long.toString(Math.max(4, sessionTicks / 2)));
+        properties.setProperty("initLimit", Long.toString(Math.max(40, sessionTicks)));
         properties.setProperty("maxClientCnxns", "1000");
         properties.setProperty("preAllocSize", "1024");
         properties.setProperty("forceSync", settings.get(ZooKeeperSettings.SYNC) ? "yes" : "no");

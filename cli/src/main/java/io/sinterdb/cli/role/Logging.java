@@ -84,7 +84,9 @@ public final class Logging extends ContextAwareBase implements Configurator {
     private static final class FromGrpc extends Handler {
         @Override
         public void publish(LogRecord record) {
-            if (record.getLevel().intValue() >= java.util.logging.Level.WARNING.intValue()) {
+            // A peer that vanishes in mid-call is no fault of this server, and whoever called it reports that.
+            boolean peerLeft = "Stream Error".equals(record.getMessage());
+            if (record.getLevel().intValue() >= java.util.logging.Level.WARNING.intValue() && !peerLeft) {
                 LoggerFactory.getLogger(String.valueOf(record.getLoggerName()))
                         .warn(new SimpleFormatter().formatMessage(record), record.getThrown());
             }

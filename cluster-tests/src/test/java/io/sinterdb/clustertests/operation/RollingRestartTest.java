@@ -34,6 +34,8 @@ class RollingRestartTest {
         try (ProcessCluster cluster = ProcessCluster.builder(directory)
                         .coordinators(2)
                         .set("memtable.size", "32KiB")
+                        // Longer than the client waits, so that failover cannot make up for a drain that fails.
+                        .set("zookeeper.session-timeout", "1m")
                         .start();
                 SinterClient client = SinterClient.connect(cluster.address())) {
             cluster.client()

@@ -68,7 +68,7 @@ class SecuredClusterTest {
 
     static {
         fallsShort("admin:other", "Store/Get Store/MultiGet Store/Scan Routing/Locate Admin/DescribeTable");
-        fallsShort("admin:other", "Compactions/ListCompactions");
+        fallsShort("admin:other", "Compactions/ListCompactions Admin/Explain");
         fallsShort("read:*", "Store/Put Store/Delete Store/Write");
         fallsShort("write:*", "Admin/CreateTable Admin/AlterTable Admin/DropTable Admin/Flush Admin/Compact");
         fallsShort("write:*", "Admin/Split Admin/Merge Admin/Move Admin/CreateSnapshot Admin/Repair");

@@ -31,7 +31,7 @@ final class AccessRules {
 
         String admin = "sinter.v1.Admin";
         allow(admin, ANY_TOKEN, "ListTables");
-        allow(admin, onItsTable(READ), "DescribeTable");
+        allow(admin, onItsTable(READ), "DescribeTable", "Explain");
         allow(admin, onItsTable(ADMIN), "CreateTable", "AlterTable", "DropTable", "CreateSnapshot", "Repair");
         allow(admin, onItsTable(ADMIN), "Flush", "Compact", "Split", "Merge", "Move");
         allow(admin, onEveryTable(READ), "Status", "ListSnapshots");
