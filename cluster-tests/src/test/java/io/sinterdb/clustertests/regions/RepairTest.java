@@ -9,6 +9,7 @@ import static io.sinterdb.clustertests.regions.Data.stored;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.collect.Lists;
 import io.sinterdb.client.Admin;
 import io.sinterdb.client.Loss;
 import io.sinterdb.client.SinterException;
@@ -28,7 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Random;
-import java.util.function.Function;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -156,18 +157,19 @@ class RepairTest {
                 .orElseThrow();
     }
 
-    /** Damages the last object of a kind in a directory, and returns its name. */
-    private static String flip(String directory, String suffix, Function<byte[], Integer> offset) throws IOException {
-        String name = stored(cluster, directory).stream()
-                .filter(object -> object.length() > 0)
-                .map(ObjectStore.Listed::name)
-                .filter(found -> found.endsWith(suffix))
-                .reduce((earlier, later) -> later)
-                .orElseThrow();
-        byte[] bytes = Files.readAllBytes(cluster.storage().resolve(name));
-        bytes[offset.apply(bytes)] ^= 1;
-        Files.write(cluster.storage().resolve(name), bytes);
-        return name;
+    /** Damages the last object of a kind for which {@code offset} finds a place, and returns its name. */
+    private static String flip(String directory, String suffix, ToIntFunction<byte[]> offset) throws IOException {
+        for (ObjectStore.Listed object : Lists.reverse(stored(cluster, directory))) {
+            Path path = cluster.storage().resolve(object.name());
+            byte[] bytes = Files.readAllBytes(path);
+            int at = offset.applyAsInt(bytes);
+            if (object.name().endsWith(suffix) && at >= 0) {
+                bytes[at] ^= 1;
+                Files.write(path, bytes);
+                return object.name();
+            }
+        }
+        throw new AssertionError("nothing to damage in " + directory);
     }
 
     private static Table table(String name) {
