@@ -1,7 +1,11 @@
 package io.sinterdb.bench;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import io.sinterdb.bench.merge.MergeBenchmark;
+import io.sinterdb.bench.policies.PoliciesBenchmark;
 import io.sinterdb.bench.ycsb.YcsbBenchmark;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -15,6 +19,7 @@ import picocli.CommandLine.Command;
         footer = "%nExit status: 0 every target met; 1 a target missed; 2 bad usage; 3 the run failed.",
         subcommands = {
             MergeBenchmark.class,
+            PoliciesBenchmark.class,
             YcsbBenchmark.class,
         })
 public final class Bench {
@@ -24,6 +29,9 @@ public final class Bench {
     private Bench() {}
 
     public static void main(String[] args) {
+        if (LoggerFactory.getLogger("io.sinterdb") instanceof Logger ours) {
+            ours.setLevel(Level.WARN);
+        }
         CommandLine line = new CommandLine(new Bench())
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((e, arguments) -> {
