@@ -75,6 +75,11 @@ public final class Admin {
         return TableInfo.of(read(AdminGrpc.getDescribeTableMethod(), about(table)));
     }
 
+    /** Returns each region's runs and amplification, and what the planner will do next. */
+    public Explanation explain(String table) {
+        return Explanation.of(read(AdminGrpc.getExplainMethod(), about(table)));
+    }
+
     /** Returns the names of the tables, in order. */
     public List<String> listTables() {
         return List.copyOf(read(AdminGrpc.getListTablesMethod(), ListRequest.getDefaultInstance())

@@ -4,6 +4,7 @@ import io.sinterdb.client.internal.CallFailure;
 import io.sinterdb.client.internal.Connection;
 import io.sinterdb.client.internal.LoopFuture;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -12,19 +13,16 @@ import java.util.function.Supplier;
 final class Outcomes {
     private Outcomes() {}
 
-    /** Starts a call, and returns its converted result. Every failure goes to the future, as a SinterException. */
+    /** Starts a call, and returns its converted result. It fails with a SinterException, or an Error as it is. */
     static <T, R> CompletableFuture<R> of(Supplier<CompletableFuture<T>> call, Function<T, R> convert) {
         CompletableFuture<R> result = new LoopFuture<>();
         try {
-            call.get().whenComplete((value, failure) -> {
-                try {
-                    if (failure == null) {
-                        result.complete(convert.apply(value));
-                    } else {
-                        result.completeExceptionally(SinterException.of(failure));
-                    }
-                } catch (RuntimeException unconvertible) {
-                    result.completeExceptionally(SinterException.of(unconvertible));
+            call.get().thenApply(convert).whenComplete((value, failure) -> {
+                if (failure == null) {
+                    result.complete(value);
+                } else {
+                    Throwable cause = causeOf(failure);
+                    result.completeExceptionally(cause instanceof Error ? cause : SinterException.of(cause));
                 }
             });
         } catch (CallFailure | SinterException refused) {
@@ -61,9 +59,17 @@ final class Outcomes {
             future.cancel(false);
             throw interrupted(changing);
         } catch (ExecutionException e) {
-            SinterException failure = SinterException.of(e.getCause() == null ? e : e.getCause());
+            Throwable cause = causeOf(e);
+            if (cause instanceof Error error) {
+                throw error;
+            }
             // The caller's stack says more than the loop's.
-            throw (SinterException) failure.fillInStackTrace();
+            throw (SinterException) SinterException.of(cause).fillInStackTrace();
         }
+    }
+
+    private static Throwable causeOf(Throwable failure) {
+        boolean wrapper = failure instanceof CompletionException || failure instanceof ExecutionException;
+        return wrapper && failure.getCause() != null ? failure.getCause() : failure;
     }
 }

@@ -85,6 +85,18 @@ class BoundsTest extends ScriptedCluster {
         assertThatThrownBy(nested::join).hasCauseInstanceOf(IllegalStateException.class);
     }
 
+    @Test
+    void runningOutOfMemoryForAResultReachesItsCaller() {
+        CompletableFuture<String> reply = new CompletableFuture<>();
+        CompletableFuture<byte[]> result = Outcomes.of(() -> reply, value -> {
+            throw new OutOfMemoryError();
+        });
+        reply.complete("large");
+
+        assertThat(result).isDone();
+        assertThatThrownBy(() -> Outcomes.awaitRead(result)).isInstanceOf(OutOfMemoryError.class);
+    }
+
     private static void assertRefused(ThrowingCallable call, String why) {
         assertThatThrownBy(call)
                 .isInstanceOf(SinterException.InvalidRequest.class)

@@ -183,6 +183,8 @@ final class Dispatcher implements Attempt.Listener, TableRoutes.Listener {
 
     private void tick() {
         ticking = false;
+        // First, so that nothing thrown below can stop the deadlines.
+        keepTicking();
         long now = System.nanoTime();
         boolean suspect = now - lastSuspicion >= SUSPICION_NANOS;
         if (suspect) {
@@ -197,7 +199,6 @@ final class Dispatcher implements Attempt.Listener, TableRoutes.Listener {
             }
         }
         peers.values().removeIf(peer -> !peer.tick(now));
-        keepTicking();
     }
 
     private static CallFailure whyLate(Request<?> request) {

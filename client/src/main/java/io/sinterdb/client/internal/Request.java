@@ -62,6 +62,10 @@ abstract class Request<T> {
     void settled() {}
 
     final void complete(Reply reply, Attempt answered) {
-        result.complete(read(reply, answered));
+        try {
+            result.complete(read(reply, answered));
+        } catch (RuntimeException | Error e) {
+            result.completeExceptionally(e);
+        }
     }
 }

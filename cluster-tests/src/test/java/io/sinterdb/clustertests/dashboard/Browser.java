@@ -4,8 +4,9 @@ import static io.sinterdb.clustertests.harness.Cluster.PATIENCE;
 import static io.sinterdb.clustertests.harness.Cluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.gson.Gson;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
 import io.sinterdb.common.testing.Prerequisites;
 import java.io.IOException;
 import java.net.URI;
@@ -22,10 +23,11 @@ import java.util.regex.Pattern;
 
 /** Headless Chromium, driven by the few WebDriver commands that the tests need. */
 final class Browser implements AutoCloseable {
-    private static final ObjectMapper JSON = new ObjectMapper();
+    private static final Gson JSON = new Gson();
     private static final Pattern STARTED = Pattern.compile("started successfully on port (\\d+)");
 
-    private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient http =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     private final Process driver;
     private final String session;
 
@@ -43,7 +45,11 @@ final class Browser implements AutoCloseable {
                     "acceptInsecureCerts", true,
                     "goog:loggingPrefs", Map.of("browser", "WARNING"),
                     "goog:chromeOptions", Map.of("binary", chromium.toString(), "args", flags(directory)));
-            session = sessions + "/" + post(sessions, Map.of("capabilities", Map.of("alwaysMatch", wanted))).get("sessionId").asText();
+            session = sessions + "/"
+                    + post(sessions, Map.of("capabilities", Map.of("alwaysMatch", wanted)))
+                            .getAsJsonObject()
+                            .get("sessionId")
+                            .getAsString();
         } catch (IOException | RuntimeException | AssertionError e) {
             close();
             throw e;
@@ -56,12 +62,14 @@ final class Browser implements AutoCloseable {
 
     /** Returns the value of a JavaScript expression, as text. */
     String evaluate(String expression) throws IOException, InterruptedException {
-        return post(session + "/execute/sync", Map.of("script", "return " + expression, "args", List.of())).asText();
+        return post(session + "/execute/sync", Map.of("script", "return " + expression, "args", List.of()))
+                .getAsString();
     }
 
     /** Returns the text of every element that matches, a line each. */
     String text(String selector) throws IOException, InterruptedException {
-        return evaluate("[...document.querySelectorAll('" + selector + "')].map((each) => each.textContent).join('\\n')");
+        return evaluate(
+                "[...document.querySelectorAll('" + selector + "')].map((each) => each.textContent).join('\\n')");
     }
 
     void click(String selector) throws IOException, InterruptedException {
@@ -74,7 +82,9 @@ final class Browser implements AutoCloseable {
 
     /** Returns what the page has logged since the last call, which includes its uncaught errors. */
     List<String> complaints() throws IOException, InterruptedException {
-        return post(session + "/se/log", Map.of("type", "browser")).findValuesAsText("message");
+        return post(session + "/se/log", Map.of("type", "browser")).getAsJsonArray().asList().stream()
+                .map(JsonElement::toString)
+                .toList();
     }
 
     @Override
@@ -85,7 +95,17 @@ final class Browser implements AutoCloseable {
     }
 
     private static List<String> flags(Path directory) {
-        List<String> flags = new ArrayList<>(List.of("--headless", "--window-size=1400,1200", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--user-data-dir=" + directory.resolve("profile")));
+        List<String> flags = new ArrayList<>(List.of(
+                "--headless",
+                "--window-size=1400,1200",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                "--user-data-dir=" + directory.resolve("profile")));
         if (System.getProperty("user.name").equals("root")) {
             // Chromium does not start as root with its sandbox.
             flags.add("--no-sandbox");
@@ -94,17 +114,18 @@ final class Browser implements AutoCloseable {
     }
 
     private String element(String selector) throws IOException, InterruptedException {
-        JsonNode found = post(session + "/element", Map.of("using", "css selector", "value", selector));
-        return session + "/element/" + found.elements().next().asText();
+        JsonElement found = post(session + "/element", Map.of("using", "css selector", "value", selector));
+        return session + "/element/"
+                + found.getAsJsonObject().asMap().values().iterator().next().getAsString();
     }
 
-    private JsonNode post(String url, Map<String, ?> body) throws IOException, InterruptedException {
+    private JsonElement post(String url, Map<String, ?> body) throws IOException, InterruptedException {
         HttpRequest request = HttpRequest.newBuilder(URI.create(url))
                 .timeout(PATIENCE)
-                .POST(HttpRequest.BodyPublishers.ofString(JSON.writeValueAsString(body)))
+                .POST(HttpRequest.BodyPublishers.ofString(JSON.toJson(body)))
                 .build();
         HttpResponse<String> response = http.send(request, HttpResponse.BodyHandlers.ofString());
         assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-        return JSON.readTree(response.body()).get("value");
+        return JSON.fromJson(response.body(), JsonObject.class).get("value");
     }
 }

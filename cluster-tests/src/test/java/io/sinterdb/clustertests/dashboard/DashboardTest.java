@@ -57,29 +57,54 @@ class DashboardTest {
     }
 
     private void showsKeysAsText() throws Exception {
-        client.admin().createTable("odd", List.of(MARKUP.getBytes(UTF_8), "é\u202e\n".getBytes(UTF_8), new byte[] {(byte) 0xff, 'x'}), Map.of());
+        client.admin()
+                .createTable(
+                        "odd",
+                        List.of(MARKUP.getBytes(UTF_8), "é\u202e\n".getBytes(UTF_8), new byte[] {(byte) 0xff, 'x'}),
+                        Map.of());
 
         awaitText("#regions .key", MARKUP, "é\\xe2\\x80\\xae\\x0a", "\\xffx");
-        assertThat(browser.evaluate("document.querySelectorAll('main img').length")).isEqualTo("0");
+        assertThat(browser.evaluate("document.querySelectorAll('main img').length"))
+                .isEqualTo("0");
     }
 
     private void showsAJobAndThenItsHandover() throws Exception {
-        client.admin().createTable("busy", List.of(), Map.of("compression", "none", "block.size", "1KiB", "handover.step-size", "1KiB", "handover.rate", "2KiB", "compaction.rate-limit", "16KiB"));
+        client.admin()
+                .createTable(
+                        "busy",
+                        List.of(),
+                        Map.of(
+                                "compression",
+                                "none",
+                                "block.size",
+                                "1KiB",
+                                "handover.step-size",
+                                "1KiB",
+                                "handover.rate",
+                                "2KiB",
+                                "compaction.rate-limit",
+                                "16KiB"));
         Table table = client.table("busy");
         String[] keys = IntStream.range(0, 1000).mapToObj(i -> MARKUP + i).toArray(String[]::new);
         for (int run = 0; run < 2; run++) {
-            table.batch(List.of(keys).stream().map(key -> Mutation.put(key, "v".repeat(1000))).toList());
+            table.batch(List.of(keys).stream()
+                    .map(key -> Mutation.put(key, "v".repeat(1000)))
+                    .toList());
             client.admin().flush("busy");
         }
         eventually().pollInterval(Duration.ofMillis(200)).untilAsserted(() -> {
             table.getAll(keys);
             assertThat(browser.text(".chart:nth-child(2) b")).endsWith("%");
         });
-        eventually().until(() -> browser.evaluate("document.querySelectorAll('.runs .level-0').length").equals("2"));
+        eventually()
+                .until(() -> browser.evaluate("document.querySelectorAll('.runs .level-0').length")
+                        .equals("2"));
 
         client.admin().compact("busy", CompactOptions.full().inBackground());
         awaitText("#jobs", "busy", "running");
-        awaitText("#jobs .slice", cluster.servers(Role.ROLE_COMPACTION_SERVER).get(0).id());
+        awaitText(
+                "#jobs .slice",
+                cluster.servers(Role.ROLE_COMPACTION_SERVER).get(0).id());
 
         client.admin().alterTable("busy", Map.of(), List.of("compaction.rate-limit"));
         awaitText(".handover .key", MARKUP);
@@ -107,14 +132,22 @@ class DashboardTest {
                 .regionServers(1)
                 .set("tls.identity", certificates.identity().toString())
                 .set("tls.ca", certificates.authority().toString())
-                .set("tokens.file", Files.writeString(directory.resolve("tokens"), token.line()).toString())
+                .set(
+                        "tokens.file",
+                        Files.writeString(directory.resolve("tokens"), token.line())
+                                .toString())
                 .set("zookeeper.password", "the-zookeeper-password")
                 .start();
-        client = cluster.clientBuilder().tls(certificates.authority()).token(token.token()).build();
+        client = cluster.clientBuilder()
+                .tls(certificates.authority())
+                .token(token.token())
+                .build();
         return cluster.add(Role.ROLE_COORDINATOR);
     }
 
     private void awaitText(String selector, String... parts) {
-        eventually().pollInterval(Duration.ofMillis(200)).untilAsserted(() -> assertThat(browser.text(selector)).contains(parts));
+        eventually()
+                .pollInterval(Duration.ofMillis(200))
+                .untilAsserted(() -> assertThat(browser.text(selector)).contains(parts));
     }
 }

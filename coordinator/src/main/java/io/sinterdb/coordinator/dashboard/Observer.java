@@ -8,7 +8,6 @@ import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.server.ServerContext;
 import io.sinterdb.proto.internal.DashboardView;
 import io.sinterdb.proto.internal.DescribeRequest;
-
 import io.sinterdb.proto.internal.NodeGrpc;
 import io.sinterdb.proto.internal.NodeReport;
 import io.sinterdb.proto.internal.Role;
@@ -56,23 +55,33 @@ final class Observer implements AutoCloseable {
 
     private CompletableFuture<DashboardView> observe() {
         var status = askLeader(AdminGrpc.getStatusMethod(), StatusRequest.getDefaultInstance());
-        return status.thenCombine(sample(), (cluster, view) -> view.setStatus(cluster).addAllHistory(history.samples()).build());
-}
+        return status.thenCombine(
+                sample(),
+                (cluster, view) ->
+                        view.setStatus(cluster).addAllHistory(history.samples()).build());
+    }
 
-/** Gathers the part of the view that the charts come from, and adds it to their history. */
-private CompletableFuture<DashboardView.Builder> sample() {
-long time = context.environment().currentTimeMillis();
-var compactions = askLeader(CompactionsGrpc.getListCompactionsMethod(), JobSelector.getDefaultInstance());
-return compactions.thenCombine(describeRegionServers(), (jobs, nodes) -> {
-history.record(time, nodes, jobs.getPoolsList().stream().mapToLong(PoolStatus::getBacklogBytes).sum());
-return DashboardView.newBuilder().setCompactions(jobs).addAllNodes(nodes);
-});
+    /** Gathers the part of the view that the charts come from, and adds it to their history. */
+    private CompletableFuture<DashboardView.Builder> sample() {
+        long time = context.environment().currentTimeMillis();
+        var compactions = askLeader(CompactionsGrpc.getListCompactionsMethod(), JobSelector.getDefaultInstance());
+        return compactions.thenCombine(describeRegionServers(), (jobs, nodes) -> {
+            history.record(
+                    time,
+                    nodes,
+                    jobs.getPoolsList().stream()
+                            .mapToLong(PoolStatus::getBacklogBytes)
+                            .sum());
+            return DashboardView.newBuilder().setCompactions(jobs).addAllNodes(nodes);
+        });
     }
 
     private <Q, R> CompletableFuture<R> askLeader(MethodDescriptor<Q, R> method, Q request) {
-        return context.membership().leader()
-.map(leader -> context.network().call(leader.getAddress(), method, request, LEADER_TIMEOUT))
-.orElseGet(() -> CompletableFuture.failedFuture(new ServiceException(Code.NOT_LEADER, "no coordinator leads the cluster")));
+        return context.membership()
+                .leader()
+                .map(leader -> context.network().call(leader.getAddress(), method, request, LEADER_TIMEOUT))
+                .orElseGet(() -> CompletableFuture.failedFuture(
+                        new ServiceException(Code.NOT_LEADER, "no coordinator leads the cluster")));
     }
 
     /** Leaves out a server that does not answer. The leader's status says what is wrong with it. */
@@ -87,6 +96,8 @@ return DashboardView.newBuilder().setCompactions(jobs).addAllNodes(nodes);
                                 SERVER_TIMEOUT)
                         .handle((report, failure) -> Optional.ofNullable(report)))
                 .toList();
-        return Futures.all(calls).thenApply(all -> calls.stream().flatMap(call -> call.join().stream()).toList());
+        return Futures.all(calls)
+                .thenApply(all ->
+                        calls.stream().flatMap(call -> call.join().stream()).toList());
     }
 }

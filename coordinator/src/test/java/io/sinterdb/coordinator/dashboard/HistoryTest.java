@@ -30,13 +30,21 @@ class HistoryTest {
             history.record(time, List.of(), 0);
         }
 
-        assertThat(history.samples()).hasSize(300).last().extracting(Sample::getTime).isEqualTo(999_000L);
+        assertThat(history.samples())
+                .hasSize(300)
+                .last()
+                .extracting(Sample::getTime)
+                .isEqualTo(999_000L);
     }
 
     private static NodeReport report(String id, long reads) {
         return NodeReport.newBuilder()
                 .setMember(Member.newBuilder().setId(id))
-                .setCounters(ServerCounters.newBuilder().setReads(reads).setReadNanos(7 * reads).setCacheHits(3 * reads).setCacheMisses(reads))
+                .setCounters(ServerCounters.newBuilder()
+                        .setReads(reads)
+                        .setReadNanos(7 * reads)
+                        .setCacheHits(3 * reads)
+                        .setCacheMisses(reads))
                 .build();
     }
 }
