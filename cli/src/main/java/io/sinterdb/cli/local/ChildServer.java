@@ -33,6 +33,7 @@ public final class ChildServer {
     private final Path log;
     private final long logStart;
     private final Process process;
+    private final CompletableFuture<Process> ended;
     private final CompletableFuture<Started> started = new CompletableFuture<>();
     private final CompletableFuture<Void> ready = new CompletableFuture<>();
 
@@ -55,6 +56,7 @@ public final class ChildServer {
         // The parent has read these already, and here they would override the file that it wrote.
         SettingCatalog.all().forEach(setting -> builder.environment().remove(Configuration.variableOf(setting)));
         process = builder.start();
+        ended = process.onExit();
         Thread reader = new Thread(this::follow, name);
         reader.setDaemon(true);
         reader.start();
@@ -82,15 +84,25 @@ public final class ChildServer {
         return ready;
     }
 
+    /** Use this and not {@link Process#onExit}, which, asked late, waits for whoever has the process id by then. */
+    public CompletableFuture<Process> ended() {
+        return ended.copy();
+    }
+
+    /** Sends SIGKILL, unless the process has ended. */
+    public CompletableFuture<Process> kill() {
+        process.destroyForcibly();
+        return ended();
+    }
+
     /** Stops servers side by side, with no drain. One that does not stop in time is killed. */
     public static void stopAll(List<ChildServer> servers) {
         servers.forEach(ChildServer::closeInput);
         long deadline = System.nanoTime() + Duration.ofSeconds(5).toNanos();
         for (ChildServer server : servers) {
-            server.process
-                    .onExit()
+            server.ended()
                     .completeOnTimeout(server.process, deadline - System.nanoTime(), TimeUnit.NANOSECONDS)
-                    .thenCompose(process -> process.destroyForcibly().onExit())
+                    .thenCompose(process -> server.kill())
                     .join();
         }
     }
@@ -120,7 +132,7 @@ public final class ChildServer {
             // Killing the process closes the stream.
         }
         if (!ready.isDone()) {
-            CommandException failure = failure(process.onExit().join().exitValue());
+            CommandException failure = failure(ended.join().exitValue());
             started.completeExceptionally(failure);
             ready.completeExceptionally(failure);
         }

@@ -79,8 +79,7 @@ public final class LocalCommand extends SinterCommand {
 
     /** Ctrl-C reaches the children too, and one may end before this process has heard it; hence the delay. */
     private void reportEnd(ChildServer child) {
-        child.process()
-                .onExit()
+        child.ended()
                 .thenAcceptAsync(
                         process -> {
                             if (!stopping) {

@@ -126,14 +126,14 @@ public final class ProcessCluster extends Cluster<ProcessCluster.Child> {
         /** Sends SIGKILL. */
         @Override
         public void kill() {
-            get(server.process().destroyForcibly().onExit());
+            get(server.kill());
         }
 
         /** Sends SIGTERM, by the handle: {@link Process#destroy} also closes the pipe, which cuts the drain short. */
         @Override
         public void stop() {
             server.process().toHandle().destroy();
-            get(server.process().onExit());
+            get(server.ended());
         }
 
         /** Sends SIGSTOP. */

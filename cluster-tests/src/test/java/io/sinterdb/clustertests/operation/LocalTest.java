@@ -40,10 +40,10 @@ class LocalTest {
     }
 
     @AfterEach
-    void killWhatIsLeft() {
-        for (Process process : started) {
+    void killWhatIsLeft() throws InterruptedException {
+        for (Process process : started.stream().filter(Process::isAlive).toList()) {
             process.descendants().forEach(ProcessHandle::destroyForcibly);
-            process.destroyForcibly().onExit().join();
+            process.destroyForcibly().waitFor();
         }
     }
 
