@@ -143,6 +143,8 @@ public final class PoliciesBenchmark extends Benchmark {
                 costs = trial.run(new Writes(load, flushes));
             }
             measured.put(cell, costs);
+            System.err.printf(
+                    Locale.ROOT, "%s: writes %.2f, space %.2f%n", cell.strip(), costs.writes(), costs.space());
         }
         return costs;
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import io.sinterdb.bench.Benchmark;
+import io.sinterdb.common.manifest.FileNames;
 import io.sinterdb.common.manifest.FileRefs;
 import io.sinterdb.common.runtime.ManualWallClock;
 import io.sinterdb.common.runtime.SystemEnvironment;
@@ -23,6 +24,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -50,6 +52,7 @@ final class Trial implements AutoCloseable {
     private final Path directory;
     private final Settings settings;
     private final LongAccumulator peakBytes = new LongAccumulator(Math::max, 0);
+    private final Map<String, Long> stored = new ConcurrentHashMap<>();
     private volatile boolean watching;
     private @Nullable Running running;
 
@@ -93,7 +96,7 @@ final class Trial implements AutoCloseable {
     void restart() throws IOException {
         stop();
         Storage real = Storage.open(directory.toString());
-        Storage watched = new Storage(new WatchedObjects(real.objects(), this::onMerged, opened::add), real.logs());
+        Storage watched = new Storage(new WatchedObjects(real.objects(), this::onFinished, opened::add), real.logs());
         SystemEnvironment environment = new SystemEnvironment();
         running = new Running(
                 real, environment, new EmbeddedRegion(watched, settings, new ManualWallClock(environment, nowMillis)));
@@ -125,6 +128,9 @@ final class Trial implements AutoCloseable {
                     () -> flush(
                             writes,
                             writes.load() == Load.TIME_SERIES ? Writes.TIME_SERIES_STEP : Duration.ofSeconds(1)));
+            if (flush % 50 == 0) {
+                region().collect();
+            }
             if (measured) {
                 List<FileRef> files = manifest().getFilesList();
                 runs.accept(Planners.depthOf(files));
@@ -148,8 +154,8 @@ final class Trial implements AutoCloseable {
     }
 
     /** Returns how far the files in storage rose, at most, above their size before the work. */
-    long extraDuring(boolean watched, Runnable work) throws IOException {
-        long before = region().collect();
+    long extraDuring(boolean watched, Runnable work) {
+        long before = neededBytes();
         peakBytes.reset();
         watching = watched;
         work.run();
@@ -163,12 +169,25 @@ final class Trial implements AutoCloseable {
         Benchmark.delete(directory);
     }
 
-    /** Storage is at its fullest just as a file is finished. Collecting first stands for a prompt collector. */
-    private void onMerged() throws IOException {
+    /** Storage is at its fullest just as a file is finished. */
+    private void onFinished(String name, long length) {
+        stored.put(name, length);
         if (watching) {
-            peakBytes.accumulate(region().collect());
+            peakBytes.accumulate(neededBytes());
             mostJobs.accumulate(manifest().getJobsCount());
         }
+    }
+
+    /** The bytes that a prompt collector would leave. */
+    private long neededBytes() {
+        List<String> names = List.copyOf(stored.keySet());
+        Manifest manifest = manifest();
+        Set<String> named = new HashSet<>(manifest.getRetiredList());
+        manifest.getFilesList().forEach(file -> named.add(file.getName()));
+        names.stream()
+                .filter(name -> !named.contains(name) && !FileNames.mayBePublished(name, manifest))
+                .forEach(stored::remove);
+        return stored.values().stream().mapToLong(Long::longValue).sum();
     }
 
     private void stop() throws IOException {

@@ -1,28 +1,30 @@
 package io.sinterdb.bench.policies;
 
-import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.storage.ObjectStore;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** Storage that tells of each sorted file as it is finished or opened. */
-record WatchedObjects(ObjectStore real, Futures.Task onMerged, Consumer<String> onOpened) implements ObjectStore {
+record WatchedObjects(ObjectStore real, BiConsumer<String, Long> onFinished, Consumer<String> onOpened)
+        implements ObjectStore {
     @Override
     public Output create(String name) throws IOException {
         Output file = real.create(name);
         return new Output() {
+            private long written;
+
             @Override
             public void write(byte[] bytes, int offset, int length) throws IOException {
                 file.write(bytes, offset, length);
+                written += length;
             }
 
             @Override
             public void finish() throws IOException {
                 file.finish();
-                if (name.contains("/job-")) {
-                    onMerged.run();
-                }
+                onFinished.accept(name, written);
             }
 
             @Override

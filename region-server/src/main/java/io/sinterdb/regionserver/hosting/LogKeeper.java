@@ -48,7 +48,10 @@ final class LogKeeper {
 
     void afterBatch() {
         if (resources.budget().wantsFlush()) {
-            writers().max(Comparator.comparingLong(RegionWriter::activeBytes)).ifPresent(RegionWriter::rotate);
+            writers()
+                    .sorted(Comparator.comparingLong(RegionWriter::activeBytes).reversed())
+                    .takeWhile(writer -> resources.budget().wantsFlush())
+                    .forEach(RegionWriter::rotate);
         }
     }
 
