@@ -18,6 +18,10 @@ import java.util.stream.IntStream;
 final class AdaptiveShape implements Function<Draft, LevelShape> {
     private static final double WORTHWHILE = 0.8;
     private static final double FALSE_POSITIVES = 0.01;
+
+    /** A smaller region is judged as if it were this large, or its shape would change again and again as it grows. */
+    private static final double MIN_FLUSHES = 64;
+
     private static final List<LevelShape> CANDIDATES = IntStream.of(4, 6, 10)
             .boxed()
             .flatMap(ratio -> IntStream.of(1, ratio / 2, ratio - 1)
@@ -71,7 +75,7 @@ final class AdaptiveShape implements Function<Draft, LevelShape> {
                         .sum()
                 / entries
                 / blockBytes;
-        double flushes = (double) FileRefs.bytes(draft.files()) / draft.flushBytes();
+        double flushes = Math.max(MIN_FLUSHES, (double) FileRefs.bytes(draft.files()) / draft.flushBytes());
         double upperLevels = Math.max(0, Math.log(flushes) / Math.log(shape.sizeRatio()) - 1);
         double rewrites =
                 (shape.sizeRatio() - 1) * (upperLevels / (shape.upperRuns() + 1) + 1.0 / (shape.lastRuns() + 1));

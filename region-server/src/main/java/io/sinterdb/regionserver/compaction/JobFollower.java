@@ -81,7 +81,11 @@ final class JobFollower {
     /** Goes on with what is left of the job after a part of it was committed. */
     void narrowTo(Job rest) {
         job = rest;
+        int known = pieces.size();
         pieces = pieces.stream().filter(this::belongs).toList();
+        if (task != null) {
+            task.onCommitted(known - pieces.size());
+        }
     }
 
     void follow() {

@@ -20,6 +20,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.PriorityBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,12 +70,17 @@ public final class LocalMerger {
     /** One attempt at a job. It is in the queue, on a timer or in a step, so one thread has it at a time. */
     final class Task {
         private static final Duration PAUSE = Duration.ofMillis(100);
+        private static final Duration COMMIT_PAUSE = Duration.ofMillis(5);
+
+        /** An incremental job saves space only if it stays this close to its commits. */
+        private static final int MAX_UNCOMMITTED = 2;
 
         private final Job job;
         private final long inputBytes;
         private final Iterator<KeyRange> parts;
         private final Listener listener;
         private final Pacer pacer = new Pacer(resources.environment());
+        private final AtomicInteger uncommitted = new AtomicInteger();
         private volatile boolean allowed;
         private volatile boolean cancelled;
         private volatile long bytesPerSecond;
@@ -96,18 +102,26 @@ public final class LocalMerger {
             this.allowed = allowed;
         }
 
+        void onCommitted(int pieces) {
+            uncommitted.addAndGet(-pieces);
+        }
+
         void cancel() {
             cancelled = true;
         }
 
         private void step() {
             pacer.setRate(bytesPerSecond);
-            Duration delay = allowed ? pacer.delay() : PAUSE;
+            boolean ahead = job.getIncremental() && uncommitted.get() >= MAX_UNCOMMITTED;
+            Duration delay = !allowed ? PAUSE : ahead ? COMMIT_PAUSE : pacer.delay();
             if (!cancelled && !delay.isZero()) {
                 resources.environment().schedule(delay, Runnable::run, () -> enqueue(this));
                 return;
             }
-            finished.ifPresent(listener::onPiece);
+            if (finished.isPresent()) {
+                uncommitted.incrementAndGet();
+                listener.onPiece(finished.get());
+            }
             if (cancelled || (merge == null && !parts.hasNext())) {
                 closeMerge();
                 return;
