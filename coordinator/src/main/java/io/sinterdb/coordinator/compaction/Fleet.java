@@ -73,12 +73,8 @@ final class Fleet {
         if (known != null && isOvertaken(request, known)) {
             return;
         }
-        if (known != null && !isSameServer(request, known)) {
-            dismiss(known);
-        }
-        Worker worker = workers.containsKey(request.getServer()) && known != null
-                ? known
-                : enlist(request.getServer(), request.getPool());
+        Worker worker =
+                known != null && isSameServer(request, known) ? known : enlist(request.getServer(), request.getPool());
         worker.lastHeard = clock.now();
         int strayAttempts = 0;
         for (AttemptReport report : request.getAttemptsList()) {
@@ -180,7 +176,9 @@ final class Fleet {
         scheduler.review(job);
     }
 
+    /** Replaces any earlier process of that id. */
     private Worker enlist(String id, String pool) {
+        dismiss(workers.get(id));
         Worker worker = new Worker(id, scheduler.pool(pool), clock.now());
         workers.put(id, worker);
         worker.pool.add(worker);
