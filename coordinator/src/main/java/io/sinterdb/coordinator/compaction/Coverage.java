@@ -23,6 +23,7 @@ final class Coverage {
     /** Each slice ends in a short file, so slices hold several; but a long one keeps others from its slot. */
     private static final int MAX_FILES_PER_SLICE = 4;
 
+    private static final int MAX_UNCOMMITTED = 4;
     private static final int MAX_SLICES = 16_384;
 
     private final List<Attempt> attempts = new ArrayList<>();
@@ -57,7 +58,15 @@ final class Coverage {
 
     /** An incremental job runs one slice at a time: output ahead of its committed prefix would free no input. */
     boolean wantsServer() {
-        return !open.isEmpty() && (attempts.isEmpty() || !job.getIncremental());
+        return !open.isEmpty() && (attempts.isEmpty() || !job.getIncremental()) && !awaitsCommit();
+    }
+
+    /** Whether an incremental job is too far ahead of its owner. Only pieces before the first gap can be committed. */
+    boolean awaitsCommit() {
+        return job.getIncremental()
+                && !isComplete()
+                && pieces.size() >= MAX_UNCOMMITTED
+                && KeyRange.BY_START.compare(Pieces.range(pieces.get(MAX_UNCOMMITTED - 1)), gaps.get(0)) < 0;
     }
 
     /** Estimates the input bytes yet to merge. */

@@ -173,12 +173,12 @@ final class Scheduler {
         for (Attempt attempt : job.coverage.attempts()) {
             if (stopped || !job.coverage.needs(attempt.remaining)) {
                 end(attempt);
-            } else if (obstacle.equals(Optional.of(Phase.DEFERRED))) {
+            } else if (obstacle.equals(Optional.of(Phase.DEFERRED)) || job.coverage.awaitsCommit()) {
                 attempt.yielding = true;
             }
         }
         boolean runs =
-                job.isLocal() ? !givesWay(job, now) : !job.coverage.attempts().isEmpty();
+                job.isLocal() ? !givesWay(job, now) : !job.coverage.attempts().isEmpty() || job.coverage.awaitsCommit();
         job.phase = obstacle.orElse(runs ? Phase.RUNNING : Phase.WAITING);
         withdrawLocalClaim(job);
         if (job.isLocal() && job.isUrgent() && job.phase == Phase.RUNNING) {

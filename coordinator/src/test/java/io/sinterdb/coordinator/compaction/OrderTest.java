@@ -32,16 +32,20 @@ class OrderTest {
     }
 
     @Test
-    void anIncrementalJobFinishesInKeyOrder() {
+    void anIncrementalJobRunsInKeyOrderAndStaysCloseToItsCommits() {
         Rig rig = new Rig();
-        rig.server(8);
+        Server server = rig.server(8);
         Owner owner = rig.job("t", 256 * MIB);
         owner.request.getJobBuilder().setIncremental(true);
-        rig.eachStep = () -> assertThat(rig.servers.get(0).attempts).hasSizeLessThan(2);
+        rig.eachStep = () -> assertThat(server.attempts).hasSizeLessThan(2);
 
-        rig.finishAll();
-
-        assertThat(rig.totals().getCompletedRemote()).isEqualTo(1);
+        for (int commit = 0; commit < 3; commit++) {
+            long committed = rig.written;
+            rig.run(10_000);
+            assertThat(owner.follow()).isEqualTo(Verdict.RUNNING);
+            assertThat(rig.written - committed).isBetween(4 * FILE_BYTES, 5 * FILE_BYTES);
+            owner.request.clearPieces().getJobBuilder().setRange(Rig.range(rig.written, 256 * MIB));
+        }
     }
 
     @Test
