@@ -78,6 +78,17 @@ class SteeringTest extends PoolFixture {
     }
 
     @Test
+    void anIncrementalJobGoesOnAsItsOwnerCommits() {
+        Sample sample = new Sample(client, "stepwise", Map.of("compaction.policy", "incremental")).fill(12);
+        addServer();
+
+        sample.compact();
+
+        assertThat(machines.newest().files).hasValue(filesOf(sample)).hasValueGreaterThan(8);
+        sample.assertEqualsModel();
+    }
+
+    @Test
     void badUsageGetsOneLine() {
         for (String command : List.of(
                 "compactions pause",

@@ -46,9 +46,9 @@ public final class CompactionManager implements AutoCloseable {
     /** Starts afresh. Owners and compaction servers tell a new leader all that it needs within a second. */
     public synchronized void lead() {
         if (term == null && !closed) {
-            Term begun = new Term(context, storage, meters);
+            Term begun = new Term(context, timers, storage, meters);
             term = begun;
-            begun.start(timers);
+            begun.start();
         }
     }
 

@@ -31,9 +31,13 @@ final class Term {
     /** A call is answered at the first tick after this many, so within a second and within a third of a lease. */
     private static final int TICKS_HELD = 3;
 
+    /** Only an owner's next call tells of its commit, so a job that waits for one cannot hold the call for long. */
+    private static final Duration COMMIT_POLL = Duration.ofMillis(40);
+
     private static final Duration SAVE_PERIOD = Duration.ofMinutes(1);
 
     private final ServerContext context;
+    private final Executor loop;
     private final Executor storage;
     private final JobMeters meters;
     private final Clock clock;
@@ -48,11 +52,12 @@ final class Term {
     private final LongPolls<String, PullRequest, Orders> servers;
     private boolean ended;
 
-    Term(ServerContext context, Executor storage, JobMeters meters) {
+    Term(ServerContext context, Executor loop, Executor storage, JobMeters meters) {
         Environment environment = context.environment();
         long leaseMillis =
                 context.settings().get(CompactionSettings.SLICE_LEASE).toMillis();
         this.context = context;
+        this.loop = loop;
         this.storage = storage;
         this.meters = meters;
         this.clock = new Clock(() -> environment.nanoTime() / 1_000_000, environment::currentTimeMillis);
@@ -63,11 +68,11 @@ final class Term {
         this.servers = new LongPolls<>(scheduler.fleet::orders, outbox);
     }
 
-    void start(Executor executor) {
+    void start() {
         membersChanged();
         remember();
-        timers.add(context.environment().repeat(Duration.ofMillis(tickMillis), executor, this::tick));
-        timers.add(context.environment().repeat(SAVE_PERIOD, executor, this::remember));
+        timers.add(context.environment().repeat(Duration.ofMillis(tickMillis), loop, this::tick));
+        timers.add(context.environment().repeat(SAVE_PERIOD, loop, this::remember));
     }
 
     void end() {
@@ -83,7 +88,13 @@ final class Term {
     CompletableFuture<JobNews> follow(FollowRequest request) {
         return handle(unused -> {
             scheduler.follow(request);
-            return owners.hold(JobId.of(request.getJob()), request, clock.now(), TICKS_HELD * tickMillis);
+            JobId id = JobId.of(request.getJob());
+            TrackedJob job = scheduler.job(id);
+            if (job == null || !job.coverage.awaitsCommit()) {
+                return owners.hold(id, request, clock.now(), TICKS_HELD * tickMillis);
+            }
+            context.environment().schedule(COMMIT_POLL, loop, () -> change(() -> owners.wake(id, clock.now())));
+            return owners.hold(id, request, clock.now(), COMMIT_POLL.toMillis() / 2);
         });
     }
 
