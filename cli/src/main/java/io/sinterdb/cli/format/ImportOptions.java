@@ -59,12 +59,17 @@ public final class ImportOptions {
         if (skip != null && skip < 0) {
             throw CommandException.badInput("--skip takes a number of lines, which is 0 or more");
         }
-        String start = file.preview().stripLeading();
-        if (start.isEmpty() && file.preview().length() < 1024) {
+        boolean startsBlank = file.preview().isBlank();
+        while (startsBlank && Character.isWhitespace(file.peek())) {
+            if (file.skipLineEnd().isEmpty()) {
+                file.skip();
+            }
+        }
+        if (file.peek() < 0) {
             remarks.add(file.name() + " is empty");
             return () -> null;
         }
-        if (start.startsWith("```")) {
+        if (file.preview().stripLeading().startsWith("```")) {
             throw new TextException(file.name(), "the text is inside a Markdown code fence; remove the ``` lines");
         }
         while (skip != null && file.line() <= skip && file.peek() >= 0) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
+import java.nio.charset.Charset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -62,6 +63,27 @@ class CsvImportTest {
     void neverTakesADataRowForTheHeaderBecauseAnEarlierRowIsBad() {
         assertThat(Imported.from("id,v\n1,2,3\nid,x\n4,5\n", "--key=id").error())
                 .startsWith("f, line 2:");
+    }
+
+    @Test
+    void neverTakesADataRowForTheHeaderBecauseOfWhatItHolds() {
+        assertThat(Imported.from("key,value\nk,a;key;value;b\n").outcome()).containsExactly("k=a;key;value;b");
+        String schema = "field,type\nname,text\nid,number\nage,number\n";
+        assertThat(Imported.from(schema, "--key=id").outcome())
+                .singleElement()
+                .asString()
+                .contains("line 3", "--skip 2");
+        assertThat(Imported.from(schema, "--key=id", "--value=number", "--skip=2")
+                        .outcome())
+                .containsExactly("age=number");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"n,ключ\n1,2\n", "\nключ,n\n2,1\n"})
+    void blamesTheEncodingForAHeaderThatItHides(String text) {
+        byte[] bytes = text.getBytes(Charset.forName("windows-1251"));
+        assertThat(Imported.from(new ByteArrayInputStream(bytes), "--key=ключ").error())
+                .contains("is not UTF-8");
     }
 
     @Test
