@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>io.sinterdb</groupId>
+      <artifactId>sinter-planner</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.sinterdb</groupId>
       <artifactId>sinter-region-server</artifactId>
     </dependency>
     <dependency>

@@ -22,6 +22,8 @@ import io.sinterdb.cli.data.PutCommand;
 import io.sinterdb.cli.data.ScanCommand;
 import io.sinterdb.cli.demo.DemoCommand;
 import io.sinterdb.cli.local.LocalCommand;
+import io.sinterdb.cli.policy.AdviseCommand;
+import io.sinterdb.cli.policy.ExplainCommand;
 import io.sinterdb.cli.role.RoleCommand;
 import io.sinterdb.cli.role.SettingsCommand;
 import io.sinterdb.cli.role.TokenCommand;
@@ -66,6 +68,8 @@ final class Commands {
                     new Entry("flush", FlushCommand.class),
                     new Entry("compact", CompactCommand.class),
                     new Entry("compactions", CompactionsCommand.class),
+                    new Entry("explain", ExplainCommand.class),
+                    new Entry("advise", AdviseCommand.class),
                     new Entry("autoscale", AutoscaleCommand.class)),
             new Section(
                     "Look after a cluster",

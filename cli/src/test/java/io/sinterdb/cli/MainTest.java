@@ -59,6 +59,8 @@ class MainTest {
             scan t --format xml  | 'xml' is not one of text, jsonl, csv
             put t k two words    | unexpected argument 'words' (quote text that holds spaces)
             put t k -hello       | put -- before
+            advise --size big    | --size takes a size
+            advise --load zipf   | not one of uniform, skewed, key-ordered, time-series
             put t                | missing required parameter: 'KEY'
             get t caf\ufffd      | LC_ALL=C.UTF-8
             --cluster            | unknown option
@@ -67,6 +69,17 @@ class MainTest {
         assertThat(run(out, line)).isEqualTo(2);
         assertThat(err.toString(UTF_8)).startsWith("sinter: ").contains(message).hasLineCount(1);
         assertThat(out.size()).isZero();
+    }
+
+    @Test
+    void adviceNeedsNoClusterAndFollowsTheWorkload() {
+        assertThat(run(out, "advise --size 1GiB --writes 1 --gets 0 --scans 1000"))
+                .isZero();
+        assertThat(out.toString(UTF_8)).containsSubsequence("\nleveled ", "\nsize-tiered ");
+        out.reset();
+        assertThat(run(out, "advise --size 1GiB --writes 1000 --gets 0 --max-space 100"))
+                .isZero();
+        assertThat(out.toString(UTF_8)).containsSubsequence("\nsize-tiered ", "\nleveled ");
     }
 
     @Test

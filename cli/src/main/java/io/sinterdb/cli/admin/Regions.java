@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** How regions are shown to people. */
-final class Regions {
+public final class Regions {
     private Regions() {}
 
     static String summary(TableInfo table) {
@@ -35,7 +35,7 @@ final class Regions {
     }
 
     /** Returns a line for each stall and each problem. */
-    static List<String> troubles(List<RegionInfo> regions) {
+    public static List<String> troubles(List<RegionInfo> regions) {
         List<String> lines = new ArrayList<>();
         for (RegionInfo region : regions) {
             String name = "region " + region.id() + " of " + region.table() + ": ";
@@ -49,7 +49,7 @@ final class Regions {
         return lines;
     }
 
-    static String keys(KeyRange range) {
+    public static String keys(KeyRange range) {
         return (range.start().length == 0 ? "start" : Show.key(range.start())) + " to "
                 + (range.end().length == 0 ? "end" : Show.key(range.end()));
     }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A table's settings, as options. The coordinator judges their names and values. */
-final class TableOptions {
+public final class TableOptions {
     @Option(names = "--policy", paramLabel = "NAME", description = "The compaction policy. 'sinter advise' ranks them.")
     private @Nullable String policy;
 
@@ -20,7 +20,7 @@ final class TableOptions {
     @Option(names = "--set", paramLabel = "K=V", description = "Any table setting. 'sinter settings' lists them.")
     private List<String> assignments = new ArrayList<>();
 
-    Map<String, String> settings() {
+    public Map<String, String> settings() {
         Map<String, String> settings = new TreeMap<>();
         for (String assignment : assignments) {
             int equals = assignment.indexOf('=');

@@ -103,6 +103,10 @@ public final class Show {
                 : time.toHours() + "h" + time.toMinutesPart() + "m";
     }
 
+    public static String ratio(double ratio) {
+        return String.format(Locale.ROOT, "%.2f", ratio);
+    }
+
     public static String number(long number) {
         return String.format(Locale.ROOT, "%,d", number);
     }

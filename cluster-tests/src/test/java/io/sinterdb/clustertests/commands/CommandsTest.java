@@ -201,6 +201,25 @@ class CommandsTest {
     }
 
     @Test
+    void explainsATableAndAdvisesOnIt() {
+        sinter.ok("table create layered --set compaction.auto=false");
+        sinter.run("advise layered").fails(2, "flush it");
+        for (String value : List.of("1", "2", "3")) {
+            sinter.ok("put layered k", value);
+            sinter.ok("flush layered");
+        }
+        sinter.ok("get layered k");
+        String before = sinter.ok("explain layered");
+        assertThat(before).contains("policy leveled", "write: 1.00x", "up to 3 files", "space: about 3.0", "next:");
+        assertThat(before.lines().filter(line -> line.contains("█"))).hasSize(3);
+        assertThat(sinter.ok("advise layered"))
+                .contains("75% writes, 25% gets")
+                .containsPattern("\nleveled .*\\(current\\)");
+        sinter.ok("compact layered --wait");
+        assertThat(sinter.ok("explain layered")).contains("write: 1.3", "up to 1 file ", "space: about 1.00x");
+    }
+
+    @Test
     void splitsMergesMovesAndDrains() {
         sinter.ok("table create elastic");
         sinter.ok("put elastic z 1");
