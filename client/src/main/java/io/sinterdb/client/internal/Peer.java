@@ -26,7 +26,10 @@ final class Peer implements CallStream.Owner {
     private @Nullable CallStream direct;
     private @Nullable CallStream relayed;
     private @Nullable CallFailure failure;
-    private boolean triedRelay;
+    
+/** A relay that fails to open is not tried again until the next dial, or another stream has opened. */
+private boolean triedRelay;
+
     private long dialled;
     private long patienceNanos = FIRST_PATIENCE_NANOS;
 
@@ -83,6 +86,7 @@ final class Peer implements CallStream.Owner {
 
     @Override
     public void opened(CallStream stream) {
+triedRelay = false;
         waiting.forEach(stream::send);
         waiting.clear();
     }
@@ -114,7 +118,7 @@ final class Peer implements CallStream.Owner {
     }
 
     private void relay() {
-        if (!triedRelay) {
+        if (relayed == null && !triedRelay) {
             triedRelay = true;
             relayed = new CallStream(loop, seeds.address(), true, this, attempts);
             relayed.start(server);
