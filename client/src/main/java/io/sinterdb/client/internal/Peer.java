@@ -26,9 +26,9 @@ final class Peer implements CallStream.Owner {
     private @Nullable CallStream direct;
     private @Nullable CallStream relayed;
     private @Nullable CallFailure failure;
-    
-/** A relay that fails to open is not tried again until the next dial, or another stream has opened. */
-private boolean triedRelay;
+
+    /** A relay that fails to open is not tried again until the next dial, or another stream has opened. */
+    private boolean triedRelay;
 
     private long dialled;
     private long patienceNanos = FIRST_PATIENCE_NANOS;
@@ -86,7 +86,7 @@ private boolean triedRelay;
 
     @Override
     public void opened(CallStream stream) {
-triedRelay = false;
+        triedRelay = false;
         waiting.forEach(stream::send);
         waiting.clear();
     }

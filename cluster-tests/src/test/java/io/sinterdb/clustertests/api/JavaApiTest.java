@@ -178,7 +178,7 @@ class JavaApiTest extends SharedCluster {
         assertThat(admin.alterTable(table.name(), Map.of("compression", "zstd")).settings())
                 .containsEntry("compression", "zstd");
         assertThat(admin.explain(table.name()).regions().get(0).runs()).hasSize(1);
-assertThat(admin.cloneSnapshot("s", "clone").regions()).hasSize(2);
+        assertThat(admin.cloneSnapshot("s", "clone").regions()).hasSize(2);
         assertThat(admin.backup("s", uri).copiedFiles()).isPositive();
         assertThat(admin.listBackups(uri).get(0).table()).isEqualTo(table.name());
         admin.restoreBackup(uri, "s", "restored");

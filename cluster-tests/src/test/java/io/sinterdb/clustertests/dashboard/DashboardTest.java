@@ -74,6 +74,8 @@ class DashboardTest {
                         "busy",
                         List.of(),
                         Map.of(
+                                "compaction.auto",
+                                "false",
                                 "compression",
                                 "none",
                                 "block.size",

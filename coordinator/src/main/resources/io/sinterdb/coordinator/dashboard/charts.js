@@ -29,7 +29,7 @@ const CHARTS = [
     title: 'Compaction backlog',
     least: 2 ** 20,
     shared: true,
-    lines: [line('jobBytes', 'in jobs', size), line('pendingBytes', 'yet to plan', size)],
+    lines: [line('jobBytes', 'left in jobs', size), line('pendingBytes', 'planned', size)],
   },
   {
     title: 'Write stalls',

@@ -43,6 +43,9 @@ export function keyText(base64) {
 
 export const key = (base64) => h('bdi.key', { title: keyText(base64) }, keyText(base64));
 
+/** A cut that falls just past a key is that key and a zero byte, which says nothing to a reader. */
+export const cutAt = (base64 = '') => btoa(atob(base64).replace(/\0$/, ''));
+
 export const keyRange = ({ start, end } = {}) =>
   h('span.range', start ? key(start) : h('i', 'first'), h('span.quiet', '→'), end ? key(end) : h('i', 'last'));
 

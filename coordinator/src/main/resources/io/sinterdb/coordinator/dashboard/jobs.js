@@ -1,7 +1,7 @@
 // Compaction jobs, each with the slices that servers are merging now.
 
 import { h, heading, meter, table } from './dom.js';
-import { duration, keyRange, percent, plural, size } from './format.js';
+import { cutAt, duration, keyRange, percent, plural, size } from './format.js';
 
 const MAX_ROWS = 30;
 const TONES = { RUNNING: 'active', COMMITTING: 'good', BACKING_OFF: 'warn', PAUSED: 'warn', SET_ASIDE: 'bad' };
@@ -37,5 +37,7 @@ function row(job) {
   ];
 }
 
-const slice = ({ range, server, progress }) =>
-  h('div.slice', meter('part', progress), keyRange(range), h('span.quiet', server));
+function slice({ range, server, progress }) {
+  const keys = keyRange({ start: cutAt(range?.start), end: cutAt(range?.end) });
+  return h('div.slice', meter('part', progress), keys, h('span.quiet', server));
+}

@@ -1,7 +1,7 @@
 // Each table's map of regions, and under it a row for each: its runs, and any handover as it moves.
 
 import { h, heading, meter, table } from './dom.js';
-import { colourOf, key, keyRange, keyText, percent, plural, serverName, size, sum } from './format.js';
+import { colourOf, cutAt, key, keyRange, keyText, percent, plural, serverName, size, sum } from './format.js';
 
 const MAX_TABLES = 50;
 const MAX_ROWS = 24;
@@ -134,8 +134,7 @@ function activity(region) {
 }
 
 function handover({ frontier, progress }) {
-  // A frontier that lies just past a key is that key and a zero byte.
-  const passed = btoa(atob(frontier).replace(/\0$/, ''));
+  const passed = cutAt(frontier);
   return h(
     'div.handover',
     { title: 'Reads below the frontier use the new files, already warm. Reads above it still use the old ones.' },
