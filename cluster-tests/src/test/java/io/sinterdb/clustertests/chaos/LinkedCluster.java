@@ -1,5 +1,6 @@
 package io.sinterdb.clustertests.chaos;
 
+import com.google.common.collect.Lists;
 import com.google.common.net.HostAndPort;
 import io.sinterdb.clustertests.harness.ProcessCluster;
 import io.sinterdb.clustertests.harness.ProcessCluster.Child;
@@ -40,13 +41,15 @@ final class LinkedCluster implements AutoCloseable {
     }
 
     /** Starts one server for each role given, and waits until all are ready. */
-    List<Target> add(List<Role> roles) {
+    void add(List<Role> roles) {
         List<Server> added = roles.stream().map(Server::new).toList();
         servers.addAll(added);
-        added.forEach(Server::begin);
-        added.forEach(Server::awaitListening);
+        // Starting all at once is no quicker on a small machine, and there each start would outlast its limit.
+        for (List<Server> pair : Lists.partition(added, 2)) {
+            pair.forEach(Server::begin);
+            pair.forEach(Server::awaitListening);
+        }
         added.forEach(server -> server.process().awaitReady());
-        return List.copyOf(added);
     }
 
     /** ZooKeeper and every server. */
