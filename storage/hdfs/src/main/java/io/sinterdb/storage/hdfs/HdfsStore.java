@@ -1,20 +1,20 @@
 package io.sinterdb.storage.hdfs;
 
-import io.sinterdb.common.storage.CorruptionException;
+import static io.sinterdb.storage.hdfs.HdfsErrors.call;
+import static io.sinterdb.storage.hdfs.HdfsErrors.run;
+
 import io.sinterdb.common.storage.FileStore;
 import io.sinterdb.common.storage.ObjectNames;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
-import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.UUID;
-import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileAlreadyExistsException;
@@ -51,18 +51,18 @@ final class HdfsStore implements FileStore {
 
     @Override
     public Output create(String name) throws IOException {
-        FSDataOutputStream stream = createFile(resolve(name));
+        FSDataOutputStream stream = call(name, () -> createFile(resolve(name)));
         return new Output() {
             private boolean finished;
 
             @Override
             public void write(byte[] bytes, int offset, int length) throws IOException {
-                stream.write(bytes, offset, length);
+                run(name, () -> stream.write(bytes, offset, length));
             }
 
             @Override
             public void finish() throws IOException {
-                stream.close();
+                run(name, stream::close);
                 finished = true;
             }
 
@@ -85,21 +85,23 @@ final class HdfsStore implements FileStore {
         Path scratch = new Path(root, ObjectNames.SCRATCH + "/" + UUID.randomUUID());
         boolean created = false;
         try {
-            try (FSDataOutputStream stream = createFile(scratch)) {
-                stream.write(content);
-            }
-            created = renameIfAbsent(scratch, file);
+            created = call(name, () -> {
+                try (FSDataOutputStream stream = createFile(scratch)) {
+                    stream.write(content);
+                }
+                return renameIfAbsent(scratch, file);
+            });
             return created;
         } finally {
             if (!created) {
-                hdfs.delete(scratch, false);
+                call(name, () -> hdfs.delete(scratch, false));
             }
         }
     }
 
     @Override
     public Appender createAppendable(String name) throws IOException {
-        FSDataOutputStream stream = createFile(resolve(name));
+        FSDataOutputStream stream = call(name, () -> createFile(resolve(name)));
         byte[] copy = new byte[COPY_BYTES];
         return new Appender() {
             @Override
@@ -108,14 +110,10 @@ final class HdfsStore implements FileStore {
                     while (part.hasRemaining()) {
                         int length = Math.min(part.remaining(), copy.length);
                         part.get(copy, 0, length);
-                        stream.write(copy, 0, length);
+                        run(name, () -> stream.write(copy, 0, length));
                     }
                 }
-                if (sync) {
-                    stream.hsync();
-                } else {
-                    stream.hflush();
-                }
+                run(name, sync ? stream::hsync : stream::hflush);
             }
 
             @Override
@@ -127,14 +125,11 @@ final class HdfsStore implements FileStore {
 
     @Override
     public Input open(String name) throws IOException {
-        FSDataInputStream stream = reading(name, () -> hdfs.open(resolve(name)));
+        FSDataInputStream stream = call(name, () -> hdfs.open(resolve(name)));
         return new Input() {
             @Override
             public void read(long position, byte[] into, int offset, int length) throws IOException {
-                reading(name, () -> {
-                    stream.readFully(position, into, offset, length);
-                    return into;
-                });
+                run(name, () -> stream.readFully(position, into, offset, length));
             }
 
             @Override
@@ -147,7 +142,7 @@ final class HdfsStore implements FileStore {
     /** Reads to the end of the stream, since the length that the NameNode lists for an open file is stale. */
     @Override
     public byte[] read(String name) throws IOException {
-        return reading(name, () -> {
+        return call(name, () -> {
             try (FSDataInputStream stream = hdfs.open(resolve(name))) {
                 return stream.readAllBytes();
             }
@@ -156,13 +151,13 @@ final class HdfsStore implements FileStore {
 
     @Override
     public boolean exists(String name) throws IOException {
-        return hdfs.exists(resolve(name));
+        return call(name, () -> hdfs.exists(resolve(name)));
     }
 
     @Override
     public List<Listed> list(String directory) throws IOException {
         List<Listed> found = new ArrayList<>();
-        collect(ObjectNames.prefix(directory), found);
+        run(directory, () -> collect(ObjectNames.prefix(directory), found));
         found.sort(Comparator.comparing(Listed::name));
         return found;
     }
@@ -170,7 +165,7 @@ final class HdfsStore implements FileStore {
     @Override
     public void delete(String name) throws IOException {
         Path file = resolve(name);
-        hdfs.delete(file, false);
+        call(name, () -> hdfs.delete(file, false));
         try {
             for (Path parent = file.getParent(); parent.depth() > root.depth(); parent = parent.getParent()) {
                 // Asking first spares the NameNode's log an exception for each directory that is in use.
@@ -278,20 +273,5 @@ final class HdfsStore implements FileStore {
         } catch (IOException e) {
             LOG.debug("Left the temporary files in {} for the next start", root, e);
         }
-    }
-
-    private static <T> T reading(String name, Read<T> read) throws IOException {
-        try {
-            return read.run();
-        } catch (FileNotFoundException e) {
-            throw (IOException) new NoSuchFileException(name).initCause(e);
-        } catch (ChecksumException e) {
-            throw (IOException)
-                    new CorruptionException(name, e.getPos(), "no replica matches its checksum").initCause(e);
-        }
-    }
-
-    private interface Read<T> {
-        T run() throws IOException;
     }
 }

@@ -91,6 +91,15 @@ class HdfsStorageTest extends StorageContract {
         assertThatThrownBy(() -> Storage.open(hdfs.uri(""))).hasMessageContaining("names no directory");
     }
 
+    @Test
+    void reportsARefusalInOneLine() throws IOException {
+        ours.objects().createIfAbsent("file", new byte[0]);
+
+        assertThatThrownBy(() -> ours.objects().create("file/below"))
+                .hasMessageContaining("not a directory")
+                .hasMessageNotContaining("\n");
+    }
+
     /** Writes a log, says so, and waits to be killed. */
     static final class DoomedWriter {
         private DoomedWriter() {}
