@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 class ExamplesTest extends SharedCluster {
@@ -20,6 +22,15 @@ class ExamplesTest extends SharedCluster {
 
         assertThat(run(java, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", JAVA_EXAMPLE.toString(), cluster.address()))
                 .containsExactly("run 1", "melts/copper 1085", "melts/iron 1538");
+    }
+
+    @Test
+    void theReadmeQuotesTheJavaExample() throws IOException {
+        Matcher quoted = Pattern.compile("```java\n(.*?)```", Pattern.DOTALL)
+                .matcher(Files.readString(ROOT.resolve("README.md")));
+
+        assertThat(quoted.find()).isTrue();
+        assertThat(Files.readString(JAVA_EXAMPLE)).containsIgnoringWhitespaces(quoted.group(1));
     }
 
     @Test
