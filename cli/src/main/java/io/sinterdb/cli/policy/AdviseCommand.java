@@ -41,6 +41,8 @@ public final class AdviseCommand extends SinterCommand {
     private static final long DEFAULT_SIZE = 8L << 30;
     private static final long DEFAULT_ENTRY_SIZE = 200;
     private static final double DEFAULT_RATE = 1000;
+    /** A smaller difference in I/O is within the model's error. */
+    private static final double NO_BETTER = 1.05;
 
     @Parameters(arity = "0..1", paramLabel = "TABLE", description = "A table whose size, requests and settings to use.")
     private @Nullable String table;
@@ -109,7 +111,7 @@ public final class AdviseCommand extends SinterCommand {
             ranking = Advisor.rank(workload, settings, spaceLimit);
         }
         describe(workload);
-        print(ranking, spaceLimit, table == null ? "" : settings.text(PolicySettings.POLICY));
+        print(ranking, spaceLimit, ValueType.spell(settings.get(PolicySettings.POLICY)));
     }
 
     /** The ranking turns on the mix of requests, so a table's counts stand in for rates, scaled to 1,000 a second. */
@@ -166,7 +168,7 @@ public final class AdviseCommand extends SinterCommand {
                     Show.ratio(forecast.runs()),
                     Show.ratio(forecast.spaceAmplification()),
                     "+" + Math.round(100 * forecast.peakExtraSpace()) + "%",
-                    (forecast.policy().equals(current) ? "(current) " : "")
+                    (forecast.policy().equals(current) ? (table == null ? "(assumed) " : "(current) ") : "")
                             + (forecast.spaceAmplification() > spaceLimit ? "over --max-space" : "")
                             + (forecast.policy().equals("fifo") ? " drops data over fifo.max-size" : ""));
         }
@@ -177,10 +179,14 @@ public final class AdviseCommand extends SinterCommand {
                 "These are a model's forecasts. I/O is that of merges and uncached reads, relative to the first row.");
         out.println(
                 "WRITE and SPACE are amplification, RUNS is what a read may meet, PEAK is the room that one job needs.");
-        if (!best.policy().equals(current)) {
-            out.println("To use the first: sinter table alter " + Show.text(Objects.requireNonNullElse(table, "TABLE"))
-                    + " --policy " + best.policy());
-        }
+        boolean goodEnough = ranking.stream()
+                .filter(forecast -> forecast.policy().equals(current) && forecast.spaceAmplification() <= spaceLimit)
+                .anyMatch(forecast -> forecast.blocksPerSecond() <= NO_BETTER * best.blocksPerSecond());
+        out.println(
+                goodEnough
+                        ? "Keep " + current + ": no policy would save enough to matter."
+                        : "To use the first: sinter table alter "
+                                + Show.text(Objects.requireNonNullElse(table, "TABLE")) + " --policy " + best.policy());
     }
 
     private static double rate(String option, @Nullable Long given, double otherwise) {
