@@ -90,7 +90,7 @@ final class Leadership {
                     if (failure == null) {
                         reply.complete(result);
                     } else {
-                        reply.completeExceptionally(ServiceException.of(failure));
+                        fail(reply, ServiceException.of(failure));
                     }
                 });
             }
@@ -102,6 +102,18 @@ final class Leadership {
     void close() {
         loop.end();
         Optional.ofNullable(termLoop).ifPresent(Loop::end);
+    }
+
+    /** To a deposed leader, what its successor has collected looks like damage. So it makes sure before it says so. */
+    private void fail(CompletableFuture<?> reply, ServiceException failure) {
+        CatalogWriter current = writer;
+        if (failure.code() != Code.CORRUPT || current == null) {
+            reply.completeExceptionally(failure);
+            return;
+        }
+        current.confirm()
+                .whenComplete((stillLeading, doubt) ->
+                        reply.completeExceptionally(doubt == null ? failure : ServiceException.of(doubt)));
     }
 
     private void followElection() {

@@ -46,6 +46,12 @@ final class Survey {
     private final NavigableMap<Long, Long> replayPositions = new TreeMap<>();
     private final List<ServiceException> unreadable = new ArrayList<>();
 
+    /**
+     * A server that is buried already may yet carry out an order to open a region, and its claim would name its log.
+     * Only a manifest that has reached the catalog's epoch rules that out.
+     */
+    private boolean claimPending;
+
     /** Sees each manifest, of a region or within a snapshot, with words that name its holder. */
     interface Visitor {
         void visit(Supplier<String> holder, Manifest manifest);
@@ -77,7 +83,7 @@ final class Survey {
                             .computeIfAbsent(region, any -> new ArrayList<>())
                             .add(file));
         }
-        // Chosen before any manifest is read: these are sealed, so no region can come to depend on them.
+        // Chosen before any manifest is read: these are sealed, and get no new order.
         this.deadLogs = inventory.logs().stream().filter(catalog::isGone).toList();
     }
 
@@ -106,6 +112,7 @@ final class Survey {
         return manifests.read(region.getId()).thenAccept(stored -> {
             Manifest manifest = stored.manifest();
             readRegions.add(region.getId());
+            claimPending |= manifest.getEpoch() < region.getEpoch();
             note(() -> catalog.describe(region), manifest);
             needed.addAll(manifest.getRetiredList());
             filesByRegion.getOrDefault(region.getId(), List.of()).stream()
@@ -158,7 +165,7 @@ final class Survey {
                                 Images.snapshotOf(image).filter(catalog::isGone).isPresent())
                         .toList(),
                 deadLogs.stream()
-                        .filter(log -> !replayPositions.containsKey(log))
+                        .filter(log -> !claimPending && !replayPositions.containsKey(log))
                         .filter(log -> !inventory.keptLogs().contains(Quarantine.markOf(log)))
                         .toList(),
                 inventory.manifestCounts().keySet().stream()
