@@ -17,7 +17,7 @@ import java.util.Set;
 
 /** A plan in the making. It sees that no file is in two jobs, and that no two jobs write the same part of a run. */
 final class Draft {
-    /** With no flush for this long, a region counts as quiet. */
+    /** With no write and no flush for this long, a region counts as quiet. */
     private static final long QUIET_MILLIS = 5_000;
 
     /** About what a memtable spends on an entry beyond its key and value. */
@@ -71,8 +71,9 @@ final class Draft {
     }
 
     boolean isQuiet() {
-        return filesAt(0).stream()
-                .allMatch(file -> input.nowMillis() - file.getStats().getCreatedTime() >= QUIET_MILLIS);
+        return input.idleMillis() >= QUIET_MILLIS
+                && filesAt(0).stream()
+                        .allMatch(file -> input.nowMillis() - file.getStats().getCreatedTime() >= QUIET_MILLIS);
     }
 
     long flushBytes() {

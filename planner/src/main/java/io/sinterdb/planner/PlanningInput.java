@@ -12,6 +12,7 @@ import java.util.Map;
  *
  * @param jobs the jobs under way, whose inputs are among {@code files} but are not free
  * @param state what the last committed plan left, perhaps under another policy or in a parent region
+ * @param idleMillis the time since the last write
  * @param wastedSeeks by file id, the reads that searched the file and found their answer in another
  */
 public record PlanningInput(
@@ -22,6 +23,7 @@ public record PlanningInput(
         long nowMillis,
         ByteString state,
         Workload workload,
+        long idleMillis,
         Map<Long, Long> wastedSeeks) {
 
     /** Recent requests a second, averaged over about a minute. */

@@ -97,8 +97,16 @@ class PlannerCasesTest {
         }
         try {
             Planner planner = Planners.of(Settings.of(settings));
-            PlanningInput input =
-                    new PlanningInput(1, KeyRange.ALL, files, jobs, NOW, ByteString.EMPTY, workload, seeks);
+            PlanningInput input = new PlanningInput(
+                    1,
+                    KeyRange.ALL,
+                    files,
+                    jobs,
+                    NOW,
+                    ByteString.EMPTY,
+                    workload,
+                    workload.writes() > 0 ? 0 : Long.MAX_VALUE,
+                    seeks);
             if (!command.get(0).equals("plan")) {
                 return show(planner.planByHand(input, command.get(0).equals("minor"), KeyRange.ALL), "nothing to do");
             }

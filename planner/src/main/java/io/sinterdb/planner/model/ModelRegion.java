@@ -60,8 +60,8 @@ public final class ModelRegion {
     /** Carries out plans until there are none. Throws if they never end. */
     public void settle(long nowMillis, PlanningInput.Workload workload) {
         for (int round = 0; round < MAX_ROUNDS; round++) {
-            Plan plan = planner.plan(
-                    new PlanningInput(1, KeyRange.ALL, files(), List.of(), nowMillis, state, workload, Map.of()));
+            Plan plan = planner.plan(new PlanningInput(
+                    1, KeyRange.ALL, files(), List.of(), nowMillis, state, workload, Long.MAX_VALUE, Map.of()));
             state = plan.state();
             if (plan.proposals().isEmpty()) {
                 return;

@@ -184,6 +184,7 @@ public final class Compactor {
                 environment.currentTimeMillis(),
                 manifest.getPolicyState(),
                 workload.sample(environment.nanoTime()),
+                workload.idleMillis(),
                 wastedSeeks);
     }
 

@@ -2,6 +2,7 @@ package io.sinterdb.regionserver.compaction;
 
 import io.sinterdb.planner.PlanningInput;
 import io.sinterdb.regionserver.region.Load;
+import java.util.concurrent.TimeUnit;
 
 /** Averages a region's request rates over about a minute. */
 final class WorkloadMeter {
@@ -10,6 +11,7 @@ final class WorkloadMeter {
     private final Load load;
     private PlanningInput.Workload average = PlanningInput.Workload.IDLE;
     private long lastNanos;
+    private long lastWriteNanos;
     private long writes;
     private long gets;
     private long scans;
@@ -17,6 +19,7 @@ final class WorkloadMeter {
     WorkloadMeter(Load load, long nowNanos) {
         this.load = load;
         this.lastNanos = nowNanos;
+        this.lastWriteNanos = nowNanos;
     }
 
     PlanningInput.Workload sample(long nowNanos) {
@@ -32,6 +35,12 @@ final class WorkloadMeter {
         gets += newGets;
         scans += newScans;
         lastNanos = nowNanos;
+        lastWriteNanos = newWrites > 0 ? nowNanos : lastWriteNanos;
         return average;
+    }
+
+    /** The time without a write, as of the last sample. */
+    long idleMillis() {
+        return TimeUnit.NANOSECONDS.toMillis(lastNanos - lastWriteNanos);
     }
 }
