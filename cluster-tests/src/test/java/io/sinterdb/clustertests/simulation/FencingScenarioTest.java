@@ -100,6 +100,29 @@ class FencingScenarioTest {
         scenario.finish();
     }
 
+    /** The late claim names the buried server's log, which no manifest needed when the collector last looked. */
+    @Test
+    void claimThatLandsAfterItsServerIsBuriedLeavesTheRegionRecoverable() throws IOException {
+        Node next = scenario.regionServerOtherThan(owner);
+        long incarnation = next.report().getIncarnation();
+        CompletableFuture<Void> buried = cluster.storage.once(
+                access -> access.host().equals(next.host) && access.commits("manifest") && !access.done(), claim -> {
+                    next.host.pause();
+                    owner.kill();
+                    scenario.regionServerOtherThan(next).kill();
+                    scenario.scheduler.runUntil(
+                            "the server is buried",
+                            () -> cluster.invariants.catalog().isGone(incarnation));
+                    scenario.scheduler.runFor(SEVERAL_SWEEPS);
+                    next.host.resume();
+                });
+        scenario.operator.move(0, next.member.getId()).send();
+        scenario.await(buried);
+
+        assertThat(scenario.manifestOf(0).getOwner().getIncarnation()).isEqualTo(incarnation);
+        scenario.finish();
+    }
+
     @Test
     void deposedCoordinatorsOrderToOpenIsRefused() throws IOException {
         List<OpenRequest> orders = new ArrayList<>();
