@@ -57,9 +57,9 @@ record Ycsb(int records, int threads, Duration warmUp, Duration measured) {
         properties.put("status.interval", 1);
         properties.put("hdrhistogram.fileoutput", true);
         properties.put("hdrhistogram.output.path", output + "/");
+        // Time ends a run. Where there are inserts, a larger count would spread reads over keys that are never made.
+        properties.put("operationcount", workload == Workload.E ? 10_000_000 : Integer.MAX_VALUE);
         if (workload != Workload.LOAD) {
-            // YCSB spreads its keys over the inserts that it expects of this count, and redraws those not yet made.
-            properties.put("operationcount", workload == Workload.E ? 10_000_000 : Integer.MAX_VALUE);
             properties.put("maxexecutiontime", warmUp.plus(measured).toSeconds());
         }
         List<String> arguments = new ArrayList<>(List.of(
