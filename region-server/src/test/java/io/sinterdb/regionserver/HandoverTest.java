@@ -89,6 +89,7 @@ class HandoverTest {
             engine.load(IntStream.range(0, 2_000), VALUE);
             String deleted = key(1_999);
             assertThat(startHandover(engine, 2_000)).isLessThan(deleted);
+            long first = engine.region.report().getRegions(0).getHandovers(0).getJob();
 
             // The deadline makes the planner purge the tombstone at once, over the first job's outputs.
             engine.write(Engine.delete(deleted));
@@ -96,10 +97,13 @@ class HandoverTest {
             engine.nowMillis.addAndGet(60_000);
             engine.region.alter(Map.of("delete.deadline", "1s", "handover.rate", "1GiB"));
             await().pollInterval(Duration.ofMillis(1)).until(() -> {
-                boolean purged = engine.region.manifest().getFilesList().stream()
+                boolean purged = engine.region.inspect().getManifest().getFilesList().stream()
                         .allMatch(file -> file.getStats().getTombstones() == 0);
+                // Until its own handover ends, the second job's inputs still show the tombstone.
+                boolean switched = engine.region.report().getRegions(0).getHandoversList().stream()
+                        .allMatch(handover -> handover.getJob() == first);
                 assertThat(engine.get(deleted)).isNull();
-                return purged;
+                return purged && switched;
             });
         }
     }
