@@ -60,10 +60,13 @@ final class Seeds {
                 Math.min(1 + failuresInARow / options.seeds().size(), 5));
     }
 
-    /** Whether a call that has waited this long should stop, because the seeds seem to be wrong. */
+    /**
+     * Whether a call that has waited this long should stop, because the seeds seem to be wrong. Each must have failed
+     * twice, since a JVM that starts on a busy machine can spend its first attempt loading classes.
+     */
     boolean seemWrong(long waitedNanos) {
         return !everReached
-                && failuresInARow >= options.seeds().size()
+                && failuresInARow >= 2 * options.seeds().size()
                 && waitedNanos >= options.connectTimeout().toNanos();
     }
 
