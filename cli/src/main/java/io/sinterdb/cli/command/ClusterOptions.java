@@ -1,13 +1,17 @@
 package io.sinterdb.cli.command;
 
+import com.google.common.net.HostAndPort;
 import io.sinterdb.client.SinterClient;
 import io.sinterdb.common.text.TextFile;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -16,6 +20,8 @@ public final class ClusterOptions {
     private static final String DEFAULT_CLUSTER = "127.0.0.1:7400";
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
     private static final Duration FIRST_CONTACT = Duration.ofSeconds(5);
+    private static final Duration SLOW_CONTACT = Duration.ofSeconds(25);
+    private static final int PROBE_MILLIS = 300;
 
     @Option(
             names = "--cluster",
@@ -28,7 +34,7 @@ public final class ClusterOptions {
             names = "--timeout",
             order = 2,
             paramLabel = "TIME",
-            description = "Limit on each request. Default: 30s, and 5s to make contact.")
+            description = "Limit on each request. Default: 30s, or 5s if nothing listens.")
     private @Nullable Duration timeout;
 
     @Option(names = "--tls", order = 3, description = "Use TLS, with the system's authorities. Or set SINTER_TLS=true.")
@@ -60,10 +66,11 @@ public final class ClusterOptions {
     public SinterClient connect(Terminal terminal) throws IOException {
         Optional<String> token = token(terminal);
         try {
+            String seeds = given(cluster, terminal, "SINTER_CLUSTER").orElse(DEFAULT_CLUSTER);
             SinterClient.Builder builder = SinterClient.builder()
-                    .seeds(given(cluster, terminal, "SINTER_CLUSTER").orElse(DEFAULT_CLUSTER))
+                    .seeds(seeds)
                     .deadline(Objects.requireNonNullElse(timeout, DEFAULT_TIMEOUT))
-                    .connectTimeout(Objects.requireNonNullElse(timeout, FIRST_CONTACT));
+                    .connectTimeout(timeout != null ? timeout : anyListens(seeds) ? SLOW_CONTACT : FIRST_CONTACT);
             if (tls
                     || terminal.variable("SINTER_TLS")
                             .filter(ClusterOptions::isOn)
@@ -76,6 +83,23 @@ public final class ClusterOptions {
         } catch (IllegalArgumentException e) {
             throw CommandException.badInput(String.valueOf(e.getMessage()));
         }
+    }
+
+    /**
+     * Tells an absent cluster from a slow one. On a busy machine a first call can take many seconds, but the kernel
+     * accepts a connection at once.
+     */
+    private static boolean anyListens(String seeds) {
+        return Stream.of(seeds.split(","))
+                .map(seed -> HostAndPort.fromString(seed.strip()))
+                .anyMatch(seed -> {
+                    try (Socket socket = new Socket()) {
+                        socket.connect(new InetSocketAddress(seed.getHost(), seed.getPort()), PROBE_MILLIS);
+                        return true;
+                    } catch (IOException e) {
+                        return false;
+                    }
+                });
     }
 
     /** No option takes the token itself, since other users of a machine can read a process's arguments. */

@@ -79,14 +79,12 @@ public final class ImportCommand extends TableCommand {
         } catch (TextException e) {
             throw CommandException.of(e).adding("; " + Show.count(writer.written(), "row") + " stored before it");
         } catch (SinterException e) {
-            boolean untouched = writer.written() == 0
-                    && (e instanceof SinterException.NotFound || e instanceof SinterException.AccessDenied);
+            if (writer.written() == 0) {
+                throw e;
+            }
             throw CommandException.of(e)
-                    .adding(
-                            untouched
-                                    ? ""
-                                    : "; the first " + Show.count(writer.written(), "row")
-                                            + " stored for certain, and it is safe to import again");
+                    .adding("; the first " + Show.count(writer.written(), "row")
+                            + " stored for certain, and it is safe to import again");
         }
     }
 

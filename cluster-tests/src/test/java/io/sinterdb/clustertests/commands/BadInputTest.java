@@ -140,6 +140,7 @@ class BadInputTest {
         try (Socket held = new Socket()) {
             held.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
             String address = "127.0.0.1:" + held.getLocalPort();
+            new Shell(address).run("get t k").fails(3, address);
             for (String line : List.of("get t k", "put t k v", "scan t", "status", "compact t --wait", "import t -")) {
                 new Shell(address)
                         .reading("key,value\na,1\n")
