@@ -25,6 +25,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * The server's attempts, from the order that starts each until the manager has heard how it ended. It lives on the
@@ -119,7 +120,8 @@ final class Attempts {
     void failHung() {
         for (Attempt attempt : List.copyOf(attempts.values())) {
             if (attempt.remaining != null && attempt.run.nanosInStep() > LONGEST_STEP.toNanos()) {
-                attempt.fail("a step of the merge has hung for " + LONGEST_STEP.toMinutes() + " minutes", true);
+                attempt.fail(
+                        "a step of the merge has hung for " + LONGEST_STEP.toMinutes() + " minutes", true, Level.WARN);
             }
         }
     }
@@ -181,13 +183,17 @@ final class Attempts {
         public void failed(Throwable thrown) {
             loop.execute(() -> {
                 if (remaining != null) {
-                    fail(describe(thrown), DiskHealth.isOwnFault(thrown));
+                    // Inputs are collected when their region is split, merged or dropped under a job. If the job
+                    // is still wanted, its owner warns once the manager has set it aside.
+                    Level level = thrown instanceof NoSuchFileException ? Level.DEBUG : Level.WARN;
+                    fail(describe(thrown), DiskHealth.isOwnFault(thrown), level);
                 }
             });
         }
 
-        void fail(String cause, boolean ownFault) {
-            LOG.warn("Job {}.{} of table {} failed: {}", job.getRegion(), job.getId(), job.getTable(), cause);
+        void fail(String cause, boolean ownFault, Level level) {
+            LOG.atLevel(level)
+                    .log("Job {}.{} of table {} failed: {}", job.getRegion(), job.getId(), job.getTable(), cause);
             failure = cause;
             end();
             if (ownFault) {

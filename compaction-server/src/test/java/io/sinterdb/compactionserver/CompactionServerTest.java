@@ -3,6 +3,10 @@ package io.sinterdb.compactionserver;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.manifest.FileNames;
@@ -31,6 +35,7 @@ import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
 class CompactionServerTest {
     private static final int KEYS = 2_000;
@@ -172,6 +177,29 @@ class CompactionServerTest {
 
         assertThat(manager.failure).contains(input).contains("offset");
         assertThat(server.report().getProblem()).isEmpty();
+    }
+
+    @Test
+    void anInputThatWasCollectedIsReportedToTheManagerButIsNoCauseForAWarning() throws IOException {
+        Logger logger = (Logger) LoggerFactory.getLogger(Attempts.class);
+        ListAppender<ILoggingEvent> logged = new ListAppender<>();
+        logged.start();
+        logger.addAppender(logged);
+        try {
+            String input = job.getInputs(0).getName();
+            storage.objects().delete(input);
+            merge(KeyRange.ALL, FREE);
+            assertThat(manager.failure).contains(input, "is missing");
+            assertThat(logged.list).noneMatch(event -> event.getLevel().isGreaterOrEqual(Level.WARN));
+
+            storage.overwrite(input, new byte[(int) job.getInputs(0).getLength()]);
+            merge(KeyRange.ALL, FREE);
+            assertThat(logged.list)
+                    .as("damage")
+                    .anyMatch(event -> event.getLevel().equals(Level.WARN));
+        } finally {
+            logger.detachAppender(logged);
+        }
     }
 
     @Test
