@@ -5,6 +5,7 @@ import io.sinterdb.cli.command.CommandException;
 import io.sinterdb.cli.command.ExitStatus;
 import io.sinterdb.cli.command.Show;
 import io.sinterdb.cli.command.Terminal;
+import io.sinterdb.cli.command.Variables;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -49,6 +50,7 @@ public final class Main {
                         + " is not text in this locale; set LC_ALL=C.UTF-8, or write bytes as \\xNN with --escapes");
             }
         }
+        Variables.warnOfMisspelt(terminal);
         List<Commands.Entry> chosen = named(Commands.all(), args);
         CommandLine line = Parser.of(terminal, chosen.isEmpty() ? Commands.all() : chosen);
         return new CommandLine.RunLast().execute(line.parseArgs(args));

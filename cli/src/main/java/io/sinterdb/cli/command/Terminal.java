@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import picocli.CommandLine.Model.CommandSpec;
 
 /** A command's surroundings: its three streams, which carry UTF-8 whatever the locale, and its environment. */
@@ -84,6 +85,10 @@ public final class Terminal {
     /** Returns an environment variable, unless it is unset or blank. */
     public Optional<String> variable(String name) {
         return Optional.ofNullable(environment.get(name)).filter(value -> !value.isBlank());
+    }
+
+    Set<String> variableNames() {
+        return environment.keySet();
     }
 
     public boolean outIsScreen() {

@@ -1,6 +1,7 @@
 package io.sinterdb.cli.role;
 
 import io.sinterdb.cli.command.Terminal;
+import io.sinterdb.cli.command.Variables;
 import io.sinterdb.common.server.Configuration;
 import io.sinterdb.common.settings.Settings;
 import java.io.IOException;
@@ -26,6 +27,7 @@ public final class SettingOptions {
     private List<String> assignments = new ArrayList<>();
 
     public Settings load(Terminal terminal) throws IOException {
+        Variables.warnOfOthers(terminal);
         Optional<Path> chosen = Optional.ofNullable(file)
                 .or(() -> terminal.variable("SINTER_CONFIG").map(Path::of));
         return Configuration.load(chosen, terminal::variable, assignments);

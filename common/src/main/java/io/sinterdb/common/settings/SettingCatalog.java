@@ -3,7 +3,6 @@ package io.sinterdb.common.settings;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -36,13 +35,9 @@ public final class SettingCatalog {
     public static Setting<?> named(String name) {
         Setting<?> setting = BY_NAME.get(name);
         if (setting == null) {
-            String nearest = ALL.stream()
-                    .map(Setting::name)
-                    .min(Comparator.comparingInt(known -> editDistance(name, known)))
-                    .orElseThrow();
-            String hint = editDistance(name, nearest) <= Math.max(2, nearest.length() / 3)
-                    ? "did you mean " + nearest + "?"
-                    : "'sinter settings' lists them all";
+            String hint = Spelling.nearest(name, ALL.stream().map(Setting::name).toList())
+                    .map(nearest -> "did you mean " + nearest + "?")
+                    .orElse("'sinter settings' lists them all");
             throw new SettingException("unknown setting '" + name + "'; " + hint);
         }
         return setting;
@@ -60,22 +55,5 @@ public final class SettingCatalog {
             throw new LinkageError("settings are public constants", e);
         }
         return settings;
-    }
-
-    private static int editDistance(String a, String b) {
-        int[] row = new int[b.length() + 1];
-        for (int i = 0; i <= a.length(); i++) {
-            int diagonal = row[0];
-            for (int j = 0; j <= b.length(); j++) {
-                int above = row[j];
-                row[j] = i == 0 || j == 0
-                        ? i + j
-                        : Math.min(
-                                Math.min(above, row[j - 1]) + 1,
-                                diagonal + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1));
-                diagonal = above;
-            }
-        }
-        return row[b.length()];
     }
 }
