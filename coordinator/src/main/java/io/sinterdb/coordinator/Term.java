@@ -108,7 +108,7 @@ final class Term {
         snapshots = new Snapshots(loop, writer, context.objects(), manifests, tables, maintenance);
         backups = new Backups(loop, writer, context.objects(), snapshots, tables);
         collector = new Collector(loop, writer, store, context);
-        verifier = new Verifier(loop, catalog, context.objects(), context.logs());
+        verifier = new Verifier(loop, writer, context.objects(), context.logs());
         repairer = new Repairer(loop, writer, servers, regions, context);
     }
 

@@ -8,6 +8,7 @@ import io.sinterdb.common.storage.LogStore;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogStore;
+import io.sinterdb.coordinator.catalog.CatalogWriter;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.coordinator.snapshot.Copies;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -35,13 +37,15 @@ public final class Verifier {
     private static final int MAX_LINES = 1000;
 
     private final Loop loop;
+    private final CatalogWriter writer;
     private final Catalog catalog;
     private final ObjectStore objects;
     private final LogStore logs;
 
-    public Verifier(Loop loop, Catalog catalog, ObjectStore objects, LogStore logs) {
+    public Verifier(Loop loop, CatalogWriter writer, ObjectStore objects, LogStore logs) {
         this.loop = loop;
-        this.catalog = catalog;
+        this.writer = writer;
+        this.catalog = writer.catalog();
         this.objects = objects;
         this.logs = logs;
     }
@@ -69,7 +73,23 @@ public final class Verifier {
                             manifest.getFilesList().forEach(file -> files.put(file.getName(), file))))
                     .thenCompose(first -> readFiles().thenCompose(read -> readLogs(first)))
                     .thenCompose(read -> survey(this::blame))
-                    .thenCompose(second -> readDoubtfulLogsAgain(second).thenApply(read -> finish(second)));
+                    .thenCompose(second -> readDoubtfulLogsAgain(second)
+                            .thenCompose(read -> confirmLead())
+                            .thenApply(leading -> finish(second)));
+        }
+
+        /**
+         * To a deposed leader, what its successor has collected looks like damage, and what it has added like orphans.
+         * Confirming waits for commits, so it is passed over while they fail: that is when a report is most wanted.
+         */
+        private CompletableFuture<?> confirmLead() {
+            Optional<ServiceException> problem = writer.problem();
+            if (problem.isPresent()) {
+                report.addWarnings("this report is unsure, since the coordinator may no longer lead: "
+                        + problem.get().getMessage());
+                return Steps.done();
+            }
+            return writer.confirm().handle((leading, failure) -> failure != null && noteDamage(failure));
         }
 
         private CompletableFuture<Survey.Findings> survey(Survey.Visitor visitor) {
