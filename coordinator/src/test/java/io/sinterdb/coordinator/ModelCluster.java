@@ -16,6 +16,8 @@ import io.sinterdb.common.settings.ClusterSettings;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.storage.MemoryStorage;
 import io.sinterdb.coordinator.loop.ManualEnvironment;
+import io.sinterdb.coordinator.loop.Steps;
+import io.sinterdb.proto.internal.JobsGrpc;
 import io.sinterdb.proto.internal.Member;
 import io.sinterdb.proto.internal.NodeGrpc;
 import io.sinterdb.proto.internal.RegionControlGrpc;
@@ -23,6 +25,7 @@ import io.sinterdb.proto.internal.RegisterRequest;
 import io.sinterdb.proto.internal.Registration;
 import io.sinterdb.proto.internal.RegistryGrpc;
 import io.sinterdb.proto.internal.Role;
+import io.sinterdb.proto.internal.SlicesGrpc;
 import io.sinterdb.proto.v1.Failure.Code;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -31,13 +34,19 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 
 /** Real coordinators and {@link ModelServer}s, on virtual time. */
 final class ModelCluster {
     static final Duration LEASE = Settings.DEFAULTS.get(ClusterSettings.LEASE);
 
+    /** The compaction manager's timers run in this pool, and here its calls do too, so that its cost stands apart. */
+    static final String MANAGER_POOL = "scheduler";
+
+    private static final Set<String> MANAGER_SERVICES = Set.of(JobsGrpc.SERVICE_NAME, SlicesGrpc.SERVICE_NAME);
     private static final Duration LATENCY = Duration.ofMillis(1);
 
     final ManualEnvironment environment = new ManualEnvironment();
@@ -45,11 +54,15 @@ final class ModelCluster {
     final List<ModelServer> servers = new ArrayList<>();
     final List<Host> coordinators = new ArrayList<>();
 
+    /** The server that last opened each region. */
+    final Map<Long, ModelServer> lastOwners = new HashMap<>();
+
     /** Runs before and after each order to a region server, and each write of a coordinator to storage. */
     Runnable onStep = () -> {};
 
     private final Settings settings;
     private final Map<String, Host> hosts = new LinkedHashMap<>();
+    private final Map<String, Long> callsByMethod = new HashMap<>();
     private int started;
 
     /** A process: its routes, and its view of the membership. */
@@ -195,6 +208,19 @@ final class ModelCluster {
         }
     }
 
+    <Q, R> CompletableFuture<R> callLeader(MethodDescriptor<Q, R> method, Q request, Duration timeout) {
+        return send(coordinators.get(0).member.getAddress(), method, request, timeout);
+    }
+
+    /** How often the method has been called, by anyone. */
+    long calls(MethodDescriptor<?, ?> method) {
+        return callsByMethod.getOrDefault(method.getFullMethodName(), 0L);
+    }
+
+    void later(Duration delay, Runnable task) {
+        environment.schedule(delay, Runnable::run, task);
+    }
+
     void announce() {
         coordinators.forEach(host -> host.listener.run());
     }
@@ -210,12 +236,15 @@ final class ModelCluster {
                 Runnable::run,
                 () -> reply.completeExceptionally(new ServiceException(Code.UNAVAILABLE, "timed out")));
         reply.whenComplete((answer, failure) -> timer.cancel());
-        environment.schedule(LATENCY, Runnable::run, () -> {
+        callsByMethod.merge(method.getFullMethodName(), 1L, Long::sum);
+        Executor thread =
+                MANAGER_SERVICES.contains(method.getServiceName()) ? environment.pool(MANAGER_POOL, 1) : Runnable::run;
+        environment.schedule(LATENCY, thread, () -> {
             step.run();
             Host host = hosts.get(address);
             if (host != null && host.handlers.containsKey(method.getFullMethodName())) {
-                CompletableFuture<R> answer = (CompletableFuture<R>)
-                        host.handlers.get(method.getFullMethodName()).apply(request);
+                CompletableFuture<R> answer = Steps.start(() -> (CompletableFuture<R>)
+                        host.handlers.get(method.getFullMethodName()).apply(request));
                 step.run();
                 if (host.isAlive()) {
                     Futures.forward(answer, reply);

@@ -92,6 +92,7 @@ final class ModelServer {
                                 .setEpoch(epoch)
                                 .setOwner(owner)
                                 .build()));
+        cluster.lastOwners.put(region, this);
         onOpened.run();
         return true;
     }

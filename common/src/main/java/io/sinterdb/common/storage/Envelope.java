@@ -3,6 +3,7 @@ package io.sinterdb.common.storage;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 
 /**
@@ -35,7 +36,7 @@ public record Envelope(String format, String magic, int version) {
         return Arrays.copyOfRange(stored, PAYLOAD_OFFSET, stored.length - Integer.BYTES);
     }
 
-    /** Throws only for a newer version, whose layout this release cannot judge. */
+    /** Throws only for a version above its own: a layout that this release cannot judge, or a damaged field. */
     boolean isIntact(String file, long number, byte[] stored) throws CorruptionException {
         ByteBuffer fields = ByteBuffer.wrap(stored);
         if (stored.length < OVERHEAD_BYTES || fields.getInt() != magicNumber()) {
@@ -43,9 +44,22 @@ public record Envelope(String format, String magic, int version) {
         }
         int found = fields.getInt();
         if (found > version) {
-            throw CorruptionException.newerFormat(file, Integer.BYTES, format, found, version);
+            throw isIntactButForVersion(number, stored)
+                    ? new CorruptionException(file, Integer.BYTES, "the version of the " + format + " is damaged")
+                    : CorruptionException.newerFormat(file, Integer.BYTES, format, found, version);
         }
-        return fields.getInt(stored.length - Integer.BYTES) == checksum(number, stored);
+        return matchesChecksum(number, stored);
+    }
+
+    private boolean isIntactButForVersion(long number, byte[] stored) {
+        ByteBuffer mended = ByteBuffer.wrap(stored.clone());
+        return IntStream.rangeClosed(1, version)
+                .anyMatch(known -> matchesChecksum(
+                        number, mended.putInt(Integer.BYTES, known).array()));
+    }
+
+    private static boolean matchesChecksum(long number, byte[] stored) {
+        return ByteBuffer.wrap(stored).getInt(stored.length - Integer.BYTES) == checksum(number, stored);
     }
 
     private int magicNumber() {

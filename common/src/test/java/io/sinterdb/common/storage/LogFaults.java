@@ -9,6 +9,8 @@ import io.sinterdb.common.storage.MemoryStorage.Hook;
 import io.sinterdb.common.storage.ObjectStore.Listed;
 import io.sinterdb.common.testing.Seeds;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -198,9 +200,8 @@ public abstract class LogFaults {
         MemoryStorage storage = new MemoryStorage();
         writeClosedLog(storage);
         String name = storage.objects().list("log").get(0).name();
-        byte[] bytes = storage.objects().read(name);
-        bytes[7] = 2;
-        storage.overwrite(name, bytes);
+        String magic = new String(storage.objects().read(name), 0, 4, StandardCharsets.US_ASCII);
+        storage.overwrite(name, new Envelope("log", magic, 2).wrap(1, ByteBuffer.allocate(16)));
 
         assertThatThrownBy(() -> readAll(logsIn(storage), 1, 0)).hasMessageContaining("format version 2 is newer");
     }

@@ -3,13 +3,13 @@ package io.sinterdb.coordinator.elastic;
 import io.sinterdb.common.key.Grouping;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
-import io.sinterdb.common.manifest.FileNames;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.coordinator.assignment.Regions;
 import io.sinterdb.coordinator.assignment.Servers;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogWriter;
 import io.sinterdb.coordinator.catalog.Inheritance;
+import io.sinterdb.coordinator.catalog.Lineage;
 import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.catalog.TableDefaults;
 import io.sinterdb.coordinator.loop.Steps;
@@ -25,11 +25,8 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -152,22 +149,11 @@ public final class Reshaper {
     }
 
     private static RegionEntry entryOf(Manifest first, List<RegionEntry> sources, boolean pinned, long server) {
-        Set<Long> ancestors = new TreeSet<>();
-        for (RegionEntry source : sources) {
-            ancestors.add(source.getId());
-            ancestors.addAll(source.getAncestorsList());
-        }
-        ancestors.retainAll(first.getFilesList().stream()
-                .flatMap(file -> FileNames.regionOf(file.getName()).stream())
-                .collect(Collectors.toSet()));
-        return RegionEntry.newBuilder()
-                .setId(first.getRegion())
+        return Lineage.entryOf(first.getRegion(), first, sources)
                 .setTable(sources.get(0).getTable())
-                .setRange(first.getRange())
                 .setEpoch(first.getEpoch() + 1)
                 .setIncarnation(server)
                 .setPinned(pinned)
-                .addAllAncestors(ancestors)
                 .build();
     }
 

@@ -8,6 +8,7 @@ import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogWriter;
 import io.sinterdb.coordinator.catalog.Inheritance;
+import io.sinterdb.coordinator.catalog.Lineage;
 import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.catalog.Names;
 import io.sinterdb.coordinator.catalog.TableDefaults;
@@ -32,7 +33,7 @@ import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Creates, alters and drops tables.  A drop returns once no server answers for the table. */
+/** Creates, alters and drops tables. A drop returns once no server answers for the table. */
 public final class Tables {
     private static final Logger LOG = LoggerFactory.getLogger(Tables.class);
 
@@ -159,10 +160,8 @@ public final class Tables {
                 .putAllSettings(own)
                 .setVersion(1));
         for (int i = 0; i < ids.size(); i++) {
-            change.addRegions(RegionEntry.newBuilder()
-                    .setId(ids.get(i))
+            change.addRegions(Lineage.entryOf(ids.get(i), images.get(i).getManifest(), List.of())
                     .setTable(table)
-                    .setRange(images.get(i).getManifest().getRange())
                     .setPinned(images.get(i).getPinned()));
         }
     }

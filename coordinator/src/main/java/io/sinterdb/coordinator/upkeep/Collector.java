@@ -96,8 +96,17 @@ public final class Collector {
                     if (!findings.unreadable().isEmpty()) {
                         throw findings.unreadable().get(0);
                     }
-                    return delete(inventory, findings);
+                    return delete(inventory, findings).thenCompose(deleted -> completeLineages(findings));
                 }));
+    }
+
+    /** An entry that an older release wrote names no borrowed files, which a repair would then leave to be deleted. */
+    private CompletableFuture<Void> completeLineages(Survey.Findings findings) {
+        return Steps.done(writer.commit(change -> findings.untraced()
+                .forEach((id, files) -> writer.catalog()
+                        .region(id)
+                        .ifPresent(
+                                region -> change.addRegions(region.toBuilder().addAllBorrowed(files))))));
     }
 
     /** One object that resists must not keep the rest in storage, so failures are reported only at the end. */

@@ -68,7 +68,7 @@ final class Examination {
 
     private static CompletableFuture<Diagnosis> withoutManifest(RegionEntry region, Throwable failure) {
         if (Futures.unwrap(failure) instanceof CorruptionException damage) {
-            Loss loss = loss(damage, region.getRange());
+            Loss loss = loss(Salvage.asDamage(damage), region.getRange());
             return completedFuture(new Diagnosis(Optional.empty(), List.of(), Optional.of(loss)));
         }
         return failedFuture(failure);

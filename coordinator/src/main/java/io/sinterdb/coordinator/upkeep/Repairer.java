@@ -8,6 +8,7 @@ import io.sinterdb.coordinator.assignment.Regions;
 import io.sinterdb.coordinator.assignment.Servers;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.catalog.CatalogWriter;
+import io.sinterdb.coordinator.catalog.Lineage;
 import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.loop.Steps;
@@ -19,6 +20,7 @@ import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.proto.v1.RepairReport;
 import io.sinterdb.proto.v1.RepairReport.Loss;
 import io.sinterdb.proto.v1.RepairRequest;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -81,9 +83,22 @@ public final class Repairer {
                     .filter(region -> visited.add(region.getId()))
                     .toList();
             if (fresh.isEmpty()) {
-                return request.getDryRun() ? Steps.done() : awaitServed();
+                return request.getDryRun() ? confirmLosses() : awaitServed();
             }
-            return Steps.each(fresh, 1, this::visit).thenCompose(done -> visitNewRegions());
+            // All are examined before any is mended, so that a newer format ends the repair with nothing changed.
+            List<RegionEntry> damaged = new ArrayList<>();
+            return Steps.each(fresh, 1, region -> examine(region, damaged))
+                    .thenCompose(examined -> Steps.each(request.getDryRun() ? List.of() : damaged, 1, this::mendInTurn))
+                    .thenCompose(mended -> visitNewRegions());
+        }
+
+        /** To a deposed leader, what its successor has collected looks like damage. */
+        private CompletableFuture<Void> confirmLosses() {
+            if (report.getLossesCount() == 0) {
+                return Steps.done();
+            }
+            writer.checkWritable();
+            return writer.confirm();
         }
 
         /** A region that still does not open shows in the status, and must not cost the caller the list of losses. */
@@ -97,20 +112,22 @@ public final class Repairer {
             return catalog.regionsOf(catalog.table(request.getTable()));
         }
 
-        private CompletableFuture<Void> visit(RegionEntry region) {
-            return examination.diagnose(region).thenCompose(diagnosis -> {
-                if (diagnosis.losses().isEmpty() || catalog.isGone(region.getId())) {
-                    return Steps.done();
+        private CompletableFuture<Void> examine(RegionEntry region, List<RegionEntry> damaged) {
+            return examination.diagnose(region).thenAccept(diagnosis -> {
+                if (!diagnosis.losses().isEmpty() && !catalog.isGone(region.getId())) {
+                    damaged.add(region);
+                    if (request.getDryRun()) {
+                        report.addAllLosses(diagnosis.losses());
+                    }
                 }
-                if (request.getDryRun()) {
-                    report.addAllLosses(diagnosis.losses());
-                    return Steps.done();
-                }
-                return loop.until(() -> !regions.isHeld(region))
-                        .thenCompose(free -> catalog.region(region.getId())
-                                .map(now -> regions.hold(List.of(now), () -> closeAndMend(now)))
-                                .orElse(Steps.done()));
             });
+        }
+
+        private CompletableFuture<Void> mendInTurn(RegionEntry region) {
+            return loop.until(() -> !regions.isHeld(region))
+                    .thenCompose(free -> catalog.region(region.getId())
+                            .map(now -> regions.hold(List.of(now), () -> closeAndMend(now)))
+                            .orElse(Steps.done()));
         }
 
         /** Only what is still wrong after the close counts: an owner that closes writes a new manifest. */
@@ -164,13 +181,15 @@ public final class Repairer {
     }
 
     private CompletableFuture<?> rebuild(RegionEntry region, long id) {
-        RegionEntry.Builder heir =
-                region.toBuilder().setId(id).clearEpoch().clearIncarnation().addAncestors(region.getId());
+
         return loop.bulk(() -> salvage.rebuild(region, id))
-                .thenCompose(first -> manifests.writeFirst(List.of(first)))
-                .thenCompose(written -> writer.commit(change -> {
+                .thenCompose(first -> manifests
+                        .writeFirst(List.of(first))
+                        .thenApply(written -> Lineage.entryOf(id, first, List.of(region))))
+                .thenCompose(heir -> writer.commit(change -> {
                     if (catalog.isCurrent(region)) {
-                        change.addRemoved(region.getId()).addRegions(heir);
+                        change.addRemoved(region.getId())
+                                .addRegions(heir.setTable(region.getTable()).setPinned(region.getPinned()));
                     }
                 }));
     }

@@ -1,26 +1,33 @@
 package io.sinterdb.coordinator.upkeep;
 
-import com.google.common.collect.Iterables;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.manifest.FileNames;
 import io.sinterdb.common.manifest.ManifestStore;
+import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.common.storage.CorruptionException;
 import io.sinterdb.common.storage.LogStore;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.coordinator.catalog.Inheritance;
+import io.sinterdb.coordinator.catalog.Lineage;
 import io.sinterdb.coordinator.snapshot.Copies;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionEntry;
+import io.sinterdb.proto.v1.Failure.Code;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A repair's work on storage. Every method of an instance blocks. */
 final class Salvage {
+    private static final Logger LOG = LoggerFactory.getLogger(Salvage.class);
+
     private final ObjectStore objects;
     private final LogStore logs;
 
@@ -42,8 +49,17 @@ final class Salvage {
                 .build();
     }
 
+    /** Returns a failure to read if it is damage. A newer release's work is none, and so ends the repair. */
+    static CorruptionException asDamage(CorruptionException failure) {
+        if (failure.isNewerFormat()) {
+            throw new ServiceException(
+                    Code.CONFLICT, "a repair would discard what a newer release wrote: " + failure.getMessage());
+        }
+        return failure;
+    }
+
     Optional<CorruptionException> damageTo(FileRef file) throws IOException {
-        return Copies.damageTo(objects, file);
+        return Copies.damageTo(objects, file).map(Salvage::asDamage);
     }
 
     Optional<CorruptionException> damageToLog(Manifest.Owner owner) throws IOException {
@@ -80,13 +96,27 @@ final class Salvage {
     }
 
     /**
-     * Returns a first manifest for the heir of a region whose own is lost, with every intact file that it or its
-     * ancestors wrote. Reads go by sequence number, so files that had been replaced do no harm, except that they may
-     * hold values whose tombstones are gone.
+     * Returns a first manifest for the heir of a region whose own is lost, with every intact file of its {@link
+     * Lineage}. Reads go by sequence number, so files that had been replaced do no harm, except that they may hold
+     * values whose tombstones are gone.
      */
     Manifest rebuild(RegionEntry region, long heir) throws IOException {
-        for (ObjectStore.Listed record : objects.list(ManifestStore.DIRECTORY + "/" + region.getId())) {
-            Quarantine.copy(objects, record);
+        List<ObjectStore.Listed> damaged =
+                new ArrayList<>(objects.list(ManifestStore.DIRECTORY + "/" + region.getId()));
+        Manifest.Builder found = Manifest.newBuilder();
+        for (ObjectStore.Listed object : filesOf(region)) {
+            Optional<FileRef> file = describeIfIntact(object);
+            if (file.isEmpty()) {
+                damaged.add(object);
+            } else {
+                found.addFiles(file.get().toBuilder().setRun(found.getFilesCount() + 1L))
+                        .setFlushedSequence(Math.max(
+                                found.getFlushedSequence(),
+                                file.get().getStats().getMaxSequence()));
+            }
+        }
+        for (ObjectStore.Listed object : damaged) {
+            Quarantine.copy(objects, object);
         }
         // Nothing says any more which dead server's log holds the region's last writes.
         for (long log : logs.list()) {
@@ -94,21 +124,16 @@ final class Salvage {
                 Quarantine.keepLog(objects, log);
             }
         }
-        Manifest.Builder found = Manifest.newBuilder();
-        for (long writer : Iterables.concat(region.getAncestorsList(), List.of(region.getId()))) {
-            for (ObjectStore.Listed object : objects.list(FileNames.DIRECTORY + "/" + writer)) {
-                Optional<FileRef> file = describeIfIntact(object);
-                if (file.isEmpty()) {
-                    Quarantine.copy(objects, object);
-                } else {
-                    found.addFiles(file.get().toBuilder().setRun(found.getFilesCount() + 1L))
-                            .setFlushedSequence(Math.max(
-                                    found.getFlushedSequence(),
-                                    file.get().getStats().getMaxSequence()));
-                }
-            }
-        }
         return Inheritance.of(heir, KeyRange.of(region.getRange()), List.of(found.build()));
+    }
+
+    private List<ObjectStore.Listed> filesOf(RegionEntry region) throws IOException {
+        List<ObjectStore.Listed> files = new ArrayList<>();
+        for (long writer : Lineage.writers(region)) {
+            files.addAll(objects.list(FileNames.DIRECTORY + "/" + writer));
+        }
+        files.removeIf(file -> !Lineage.leadsTo(region, file.name()));
+        return files;
     }
 
     private Optional<ObjectStore.Listed> find(String name) throws IOException {
@@ -120,8 +145,13 @@ final class Salvage {
     private Optional<FileRef> describeIfIntact(ObjectStore.Listed object) throws IOException {
         try {
             FileRef file = SortedFile.describe(objects, object.name(), object.length());
-            return damageTo(file).isEmpty() ? Optional.of(file) : Optional.empty();
+            Optional<CorruptionException> damage = damageTo(file);
+            if (damage.isPresent()) {
+                throw damage.get();
+            }
+            return Optional.of(file);
         } catch (CorruptionException e) {
+            LOG.warn("A rebuilt region goes without a file: {}", asDamage(e).getMessage());
             return Optional.empty();
         }
     }
@@ -132,7 +162,7 @@ final class Salvage {
             logs.read(owner.getIncarnation(), owner.getLogPosition(), consumer);
             return Optional.empty();
         } catch (CorruptionException e) {
-            return Optional.of(e);
+            return Optional.of(asDamage(e));
         }
     }
 }

@@ -6,6 +6,7 @@ import io.sinterdb.common.manifest.FileNames;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.coordinator.catalog.Catalog;
+import io.sinterdb.coordinator.catalog.Lineage;
 import io.sinterdb.coordinator.catalog.Manifests;
 import io.sinterdb.coordinator.loop.Loop;
 import io.sinterdb.coordinator.loop.Steps;
@@ -44,6 +45,7 @@ final class Survey {
     private final Set<Long> readRegions = new HashSet<>();
     private final Set<String> needed = new HashSet<>();
     private final NavigableMap<Long, Long> replayPositions = new TreeMap<>();
+    private final NavigableMap<Long, List<String>> untraced = new TreeMap<>();
     private final List<ServiceException> unreadable = new ArrayList<>();
 
     /**
@@ -61,6 +63,7 @@ final class Survey {
      * What a survey found. If any holder was unreadable, nothing in here is safe to delete.
      *
      * @param replayPositions for each log that a manifest names, the earliest position that one needs
+     * @param untraced by region, the files in use that its {@link Lineage} does not lead to
      */
     record Findings(
             List<ServiceException> unreadable,
@@ -68,7 +71,8 @@ final class Survey {
             List<String> orphanFiles,
             List<String> orphanImages,
             List<Long> orphanLogs,
-            List<Long> goneRegions) {}
+            List<Long> goneRegions,
+            NavigableMap<Long, List<String>> untraced) {}
 
     Survey(Loop loop, Catalog catalog, ObjectStore objects, Inventory inventory, Visitor visitor) {
         this.loop = loop;
@@ -114,6 +118,10 @@ final class Survey {
             readRegions.add(region.getId());
             claimPending |= manifest.getEpoch() < region.getEpoch();
             note(() -> catalog.describe(region), manifest);
+            List<String> unknown = Lineage.untraced(region, manifest);
+            if (!unknown.isEmpty()) {
+                untraced.put(region.getId(), unknown);
+            }
             needed.addAll(manifest.getRetiredList());
             filesByRegion.getOrDefault(region.getId(), List.of()).stream()
                     .filter(file -> FileNames.mayBePublished(file, manifest))
@@ -170,6 +178,7 @@ final class Survey {
                         .toList(),
                 inventory.manifestCounts().keySet().stream()
                         .filter(catalog::isGone)
-                        .toList());
+                        .toList(),
+                untraced);
     }
 }

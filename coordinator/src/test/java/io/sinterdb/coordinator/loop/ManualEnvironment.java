@@ -6,8 +6,12 @@ import io.grpc.MethodDescriptor;
 import io.sinterdb.common.rpc.Network;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.runtime.Environment;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.time.Duration;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Random;
 import java.util.TreeSet;
@@ -18,6 +22,10 @@ import java.util.function.BooleanSupplier;
 
 /** Virtual time on the test's own thread. Tasks run in order, and only when the test says so. */
 public final class ManualEnvironment implements Environment {
+    /** The CPU time that the tasks of each pool have taken, for a test that reports its costs. */
+    public final Map<String, Long> cpuNanosByPool = new HashMap<>();
+
+    private final ThreadMXBean cpu = ManagementFactory.getThreadMXBean();
     private final Random random = new Random(1);
     private final NavigableSet<Task> tasks =
             new TreeSet<>(Comparator.comparingLong(Task::due).thenComparingLong(Task::order));
@@ -83,7 +91,11 @@ public final class ManualEnvironment implements Environment {
 
     @Override
     public Executor pool(String name, int threads) {
-        return work -> tasks.add(new Task(now, scheduled++, work));
+        return work -> tasks.add(new Task(now, scheduled++, () -> {
+            long before = cpu.getCurrentThreadCpuTime();
+            work.run();
+            cpuNanosByPool.merge(name, cpu.getCurrentThreadCpuTime() - before, Long::sum);
+        }));
     }
 
     @Override

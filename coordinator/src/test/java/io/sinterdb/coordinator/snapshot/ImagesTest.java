@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sinterdb.common.storage.CorruptionException;
 import io.sinterdb.common.storage.Damage;
+import io.sinterdb.common.storage.Envelope;
 import io.sinterdb.common.storage.MemoryStorage;
 import io.sinterdb.common.testing.Seeds;
 import io.sinterdb.proto.internal.FileRef;
@@ -56,8 +57,11 @@ class ImagesTest {
 
     @Test
     void aNewerVersionIsRefusedByName() {
-        storage.overwrite(NAME, ByteBuffer.wrap(intact).putInt(Integer.BYTES, 2).array());
+        storage.overwrite(NAME, new Envelope("snapshot", "SSNP", 2).wrap(7, ByteBuffer.wrap(IMAGE.toByteArray())));
         assertRefused(NAME, "snapshot format version 2 is newer");
+
+        storage.overwrite(NAME, ByteBuffer.wrap(intact).putInt(Integer.BYTES, 2).array());
+        assertRefused(NAME, "the version of the snapshot is damaged");
     }
 
     private void assertRefused(String name, String words) {
