@@ -11,9 +11,9 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /** Disjoint files that share a level and a run label. */
-record Run(int level, long id, List<FileRef> files, long bytes, long maxSequence) {
+public record Run(int level, long id, List<FileRef> files, long bytes, long maxSequence) {
     /** Groups files into runs, newest first. */
-    static List<Run> of(Collection<FileRef> files) {
+    public static List<Run> of(Collection<FileRef> files) {
         Map<FileRef, List<FileRef>> byLabel =
                 new TreeMap<>(Comparator.comparingInt(FileRef::getLevel).thenComparingLong(FileRef::getRun));
         files.forEach(file ->
@@ -32,7 +32,7 @@ record Run(int level, long id, List<FileRef> files, long bytes, long maxSequence
                 .toList();
     }
 
-    static List<FileRef> filesOf(Collection<Run> runs) {
+    public static List<FileRef> filesOf(Collection<Run> runs) {
         return runs.stream().flatMap(run -> run.files().stream()).toList();
     }
 
@@ -40,7 +40,7 @@ record Run(int level, long id, List<FileRef> files, long bytes, long maxSequence
         return runs.stream().mapToLong(Run::bytes).sum();
     }
 
-    static Optional<Run> largest(Collection<Run> runs) {
+    public static Optional<Run> largest(Collection<Run> runs) {
         return runs.stream().max(Comparator.comparingLong(Run::bytes));
     }
 

@@ -103,7 +103,7 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
     }
 
     /** Whether clients are served, which in an ensemble takes a quorum. */
-    public boolean isServing() {
+    boolean isServing() {
         return !stopped.isDone() && engine.isServing();
     }
 

@@ -43,7 +43,7 @@ public final class Grants {
         return KEY.get();
     }
 
-    public boolean allows(Right right, String table) {
+    boolean allows(Right right, String table) {
         return onEveryTable >= strength(right) || strength(rights.get(table)) >= strength(right);
     }
 

@@ -71,7 +71,7 @@ public final class Catalog {
     }
 
     /** Returns the change that builds this catalog from nothing. */
-    public CatalogChange toChange() {
+    CatalogChange toChange() {
         return CatalogChange.newBuilder()
                 .setNextId(nextId)
                 .addAllTables(tables.values())
@@ -184,7 +184,7 @@ public final class Catalog {
                 && !tables.containsKey(id);
     }
 
-    public boolean hasCarriedOut(String request) {
+    boolean hasCarriedOut(String request) {
         return requests.contains(request);
     }
 

@@ -23,7 +23,7 @@ public final class CompactionManager implements AutoCloseable {
     private final Executor storage;
     private final JobMeters meters;
 
-    private volatile @Nullable Term term;
+    private volatile @Nullable SchedulerDriver driver;
 
     @GuardedBy("this")
     private boolean closed;
@@ -33,7 +33,7 @@ public final class CompactionManager implements AutoCloseable {
         this.timers = context.environment().pool("scheduler", 1);
         this.storage = context.environment().pool("scheduler-storage", 1);
         this.meters = new JobMeters(context.meters());
-        context.membership().onChange(() -> timers.execute(() -> term().ifPresent(Term::membersChanged)));
+        context.membership().onChange(() -> timers.execute(() -> driver().ifPresent(SchedulerDriver::membersChanged)));
     }
 
     public void addRoutes(Routes routes) {
@@ -45,18 +45,18 @@ public final class CompactionManager implements AutoCloseable {
 
     /** Starts afresh. Owners and compaction servers tell a new leader all that it needs within a second. */
     public synchronized void lead() {
-        if (term == null && !closed) {
-            Term begun = new Term(context, timers, storage, meters);
-            term = begun;
+        if (driver == null && !closed) {
+            SchedulerDriver begun = new SchedulerDriver(context, timers, storage, meters);
+            driver = begun;
             begun.start();
         }
     }
 
     public void resign() {
-        Term ended;
+        SchedulerDriver ended;
         synchronized (this) {
-            ended = term;
-            term = null;
+            ended = driver;
+            driver = null;
         }
         if (ended != null) {
             ended.end();
@@ -65,19 +65,19 @@ public final class CompactionManager implements AutoCloseable {
 
     /** Learns the foreground load from a region server's report. It needs one from each about once a second. */
     public void observe(NodeReport report, LongFunction<Optional<String>> tableOfRegion) {
-        term().ifPresent(present -> present.observe(report, tableOfRegion));
+        driver().ifPresent(present -> present.observe(report, tableOfRegion));
     }
 
     public CompactionTotals totals() {
-        return term().map(Term::totals).orElse(CompactionTotals.getDefaultInstance());
+        return driver().map(SchedulerDriver::totals).orElse(CompactionTotals.getDefaultInstance());
     }
 
     public CompactionList list() {
-        return term().map(present -> present.list(job -> true)).orElse(CompactionList.getDefaultInstance());
+        return driver().map(present -> present.list(job -> true)).orElse(CompactionList.getDefaultInstance());
     }
 
     public List<String> warnings() {
-        return term().map(Term::warnings).orElse(List.of());
+        return driver().map(SchedulerDriver::warnings).orElse(List.of());
     }
 
     @Override
@@ -92,11 +92,11 @@ public final class CompactionManager implements AutoCloseable {
         return new ServiceException(Code.NOT_LEADER, "this coordinator does not lead; retry");
     }
 
-    private Optional<Term> term() {
-        return Optional.ofNullable(term);
+    private Optional<SchedulerDriver> driver() {
+        return Optional.ofNullable(driver);
     }
 
-    private Term leading() {
-        return term().orElseThrow(CompactionManager::notLeader);
+    private SchedulerDriver leading() {
+        return driver().orElseThrow(CompactionManager::notLeader);
     }
 }

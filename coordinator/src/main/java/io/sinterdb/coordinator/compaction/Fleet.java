@@ -200,7 +200,7 @@ final class Fleet {
 
     private boolean isStray(AttemptReport report) {
         JobId id = new JobId(report.getRegion(), report.getJob());
-        return clock.now() < settled && scheduler.job(id) == null && !scheduler.history.isCompleted(id);
+        return clock.now() < settled && scheduler.job(id) == null && !scheduler.ended.isCompleted(id);
     }
 
     private boolean isSameServer(PullRequest request, Worker worker) {

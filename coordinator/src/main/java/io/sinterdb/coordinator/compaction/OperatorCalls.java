@@ -16,9 +16,9 @@ import java.util.function.Supplier;
 
 /** The {@code Compactions} service. A caller needs its right on the selector's table or, without one, on all. */
 final class OperatorCalls {
-    private final Supplier<Term> leading;
+    private final Supplier<SchedulerDriver> leading;
 
-    OperatorCalls(Supplier<Term> leading) {
+    OperatorCalls(Supplier<SchedulerDriver> leading) {
         this.leading = leading;
     }
 
@@ -48,10 +48,10 @@ final class OperatorCalls {
     private CompletableFuture<JobCount> changePauses(
             JobSelector selector, BiConsumer<Pauses, List<TrackedJob>> change) {
         require(Right.ADMIN, selector);
-        Term term = leading.get();
-        return term.remember()
-                .thenApply(unused -> apply(term, selector, change))
-                .thenCompose(count -> term.remember().thenApply(unused -> count));
+        SchedulerDriver driver = leading.get();
+        return driver.remember()
+                .thenApply(unused -> apply(driver, selector, change))
+                .thenCompose(count -> driver.remember().thenApply(unused -> count));
     }
 
     private CompletableFuture<JobCount> cancel(JobSelector selector) {
@@ -60,8 +60,9 @@ final class OperatorCalls {
                 apply(leading.get(), selector, (pauses, jobs) -> jobs.forEach(job -> job.cancelled = true)));
     }
 
-    private static JobCount apply(Term term, JobSelector selector, BiConsumer<Pauses, List<TrackedJob>> change) {
-        return term.handle(scheduler -> {
+    private static JobCount apply(
+            SchedulerDriver driver, JobSelector selector, BiConsumer<Pauses, List<TrackedJob>> change) {
+        return driver.handle(scheduler -> {
             List<TrackedJob> jobs = scheduler.followedJobs().stream()
                     .filter(job -> !job.phase.isGivenUp() && selects(selector, job.table, job.id.toString()))
                     .toList();

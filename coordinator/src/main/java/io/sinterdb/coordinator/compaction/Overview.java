@@ -22,8 +22,8 @@ final class Overview {
 
     static CompactionTotals totals(Scheduler scheduler, long now) {
         CompactionTotals.Builder totals = CompactionTotals.newBuilder()
-                .setCompletedRemote(scheduler.history.completedRemote())
-                .setCompletedLocal(scheduler.history.completedLocal());
+                .setCompletedRemote(scheduler.ended.completedRemote())
+                .setCompletedLocal(scheduler.ended.completedLocal());
         for (TrackedJob job : scheduler.followedJobs()) {
             if (job.phase.isGivenUp()) {
                 continue;
@@ -51,7 +51,7 @@ final class Overview {
                 .map(job -> describe(job, now))
                 .filter(selected)
                 .forEach(list::addJobs);
-        scheduler.history.setAsideJobs(now).stream().filter(selected).forEach(list::addJobs);
+        scheduler.ended.setAsideJobs(now).stream().filter(selected).forEach(list::addJobs);
         for (Pool pool : scheduler.pools()) {
             list.addPoolsBuilder()
                     .setName(pool.name)
@@ -83,7 +83,7 @@ final class Overview {
             warnings.add("jobs wait for pool " + pool
                     + ", which has no working compaction server; start one, or set compaction.mode=auto");
         }
-        for (CompactionJob job : scheduler.history.setAsideJobs(now)) {
+        for (CompactionJob job : scheduler.ended.setAsideJobs(now)) {
             warnings.add("compaction " + job.getId() + " of table " + job.getTable()
                     + " kept failing and was set aside: " + job.getDetail());
         }

@@ -31,7 +31,7 @@ final class Scheduler {
     private static final long FORGOTTEN_AFTER_MILLIS = 5 * 60_000;
 
     final Pauses pauses = new Pauses();
-    final History history = new History();
+    final EndedJobs ended = new EndedJobs();
     final Foreground foreground;
     final RateShares rates;
     final Fleet fleet;
@@ -67,7 +67,7 @@ final class Scheduler {
     void follow(FollowRequest request) {
         JobId id = JobId.of(request.getJob());
         TrackedJob known = jobs.get(id);
-        if (history.isCompleted(id) || (known != null && request.getEpoch() < known.epoch())) {
+        if (ended.isCompleted(id) || (known != null && request.getEpoch() < known.epoch())) {
             return;
         }
         Pool pool = pool(request.getPool());
@@ -116,7 +116,7 @@ final class Scheduler {
     void finish(FinishRequest request) {
         JobId id = new JobId(request.getRegion(), request.getJob());
         if (request.getOutcome() != FinishRequest.Outcome.ABANDONED) {
-            history.completed(id, request.getOutcome());
+            ended.completed(id, request.getOutcome());
         }
         pauses.forget(id);
         TrackedJob job = jobs.get(id);
@@ -195,7 +195,7 @@ final class Scheduler {
             job.pool.queue.remove(job);
         }
         if (job.phase == Phase.SET_ASIDE && before != Phase.SET_ASIDE) {
-            history.setAside(Overview.describe(job, now), now);
+            ended.setAside(Overview.describe(job, now), now);
         }
         rates.update(job);
         changedJobs.add(job.id);

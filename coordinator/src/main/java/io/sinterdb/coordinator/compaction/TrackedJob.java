@@ -55,7 +55,7 @@ final class TrackedJob {
 
     Phase phase = Phase.WAITING;
     Pool pool;
-    TableRules rules = TableRules.of(Map.of());
+    SchedulingRules rules = SchedulingRules.of(Map.of());
     boolean cancelled;
     long lastFollowed;
     /** When it was offered or last given a slice. */
@@ -81,7 +81,7 @@ final class TrackedJob {
 
     void update(FollowRequest request, long now) {
         if (!request.getSettingsMap().equals(offer.getSettingsMap())) {
-            rules = TableRules.of(request.getSettingsMap());
+            rules = SchedulingRules.of(request.getSettingsMap());
         }
         offer = request;
         lastFollowed = now;

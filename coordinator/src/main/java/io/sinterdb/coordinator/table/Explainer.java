@@ -7,6 +7,7 @@ import io.sinterdb.coordinator.assignment.Servers;
 import io.sinterdb.coordinator.catalog.Catalog;
 import io.sinterdb.coordinator.loop.Steps;
 import io.sinterdb.planner.Planners;
+import io.sinterdb.planner.Run;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.FileStats;
 import io.sinterdb.proto.internal.Job;
@@ -17,13 +18,9 @@ import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.internal.RegionRequest;
 import io.sinterdb.proto.v1.Explanation;
 import java.time.Duration;
-import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToLongFunction;
-import java.util.stream.Collectors;
 
 /** Explains how a table's files are laid out, from what its servers know at the time of the call. */
 public final class Explainer {
@@ -55,7 +52,7 @@ public final class Explainer {
     static Explanation.Region of(RegionDetail detail) {
         Manifest manifest = detail.getManifest();
         List<FileRef> files = manifest.getFilesList();
-        List<List<FileRef>> runs = runsOf(files);
+        List<Run> runs = Run.of(files);
         return Explanation.Region.newBuilder()
                 .addAllRuns(runs.stream().map(Explainer::summaryOf).toList())
                 .addAllJobs(manifest.getJobsList().stream().map(Job::getReason).toList())
@@ -87,37 +84,21 @@ public final class Explainer {
                 .thenAccept(detail -> explained.mergeFrom(of(detail)));
     }
 
-    /** Returns the runs from the newest to the oldest. */
-    private static List<List<FileRef>> runsOf(List<FileRef> files) {
-        Comparator<List<FileRef>> byNewestWrite = Comparator.comparingLong(run -> run.stream()
-                .mapToLong(file -> file.getStats().getMaxSequence())
-                .max()
-                .orElseThrow());
-        Map<List<Long>, List<FileRef>> runs = files.stream()
-                .collect(Collectors.groupingBy(
-                        file -> List.of((long) file.getLevel(), file.getRun()),
-                        LinkedHashMap::new,
-                        Collectors.toList()));
-        return runs.values().stream().sorted(byNewestWrite.reversed()).toList();
-    }
-
-    private static Explanation.Run summaryOf(List<FileRef> run) {
+    private static Explanation.Run summaryOf(Run run) {
         return Explanation.Run.newBuilder()
-                .setLevel(run.get(0).getLevel())
-                .setFiles(run.size())
-                .setBytes(FileRefs.bytes(run))
-                .setSpan(FileRefs.span(run).toProto())
+                .setLevel(run.level())
+                .setFiles(run.files().size())
+                .setBytes(run.bytes())
+                .setSpan(FileRefs.span(run.files()).toProto())
                 .build();
     }
 
     /** Takes whatever overlaps the largest run for newer versions of its keys, and the rest for new keys. */
-    private static long liveBytes(List<List<FileRef>> runs) {
-        List<FileRef> largest =
-                runs.stream().max(Comparator.comparingLong(FileRefs::bytes)).orElse(List.of());
+    private static long liveBytes(List<Run> runs) {
+        List<FileRef> largest = Run.largest(runs).map(Run::files).orElse(List.of());
         List<KeyRange> covered = largest.stream().map(FileRefs::range).toList();
         return FileRefs.bytes(largest)
-                + runs.stream()
-                        .flatMap(List::stream)
+                + Run.filesOf(runs).stream()
                         .filter(file -> covered.stream().noneMatch(FileRefs.range(file)::overlaps))
                         .mapToLong(FileRef::getBytes)
                         .sum();

@@ -102,7 +102,7 @@ public final class ModelRegion {
     }
 
     /** Starts {@link #peakExtraSpace} afresh, since every job is large while a region is small. */
-    public void forgetPeak() {
+    void forgetPeak() {
         peakExtra = 0;
     }
 

@@ -27,7 +27,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Asks the region's planner what to do, records the answer in the manifest, and runs every job recorded there,
@@ -82,22 +81,11 @@ public final class Compactor {
                 record(due, plan.state(), started -> {});
             }
         } else if (runs.isEmpty()) {
-            ByHand request = byHand.remove();
-            record(
-                            region.config().planner().planByHand(input, request.minor(), request.range()),
-                            input.state(),
-                            started -> Futures.forward(
-                                    Futures.all(
-                                            started.stream().map(JobRun::ended).toList()),
-                                    request.done()))
-                    .exceptionally(failure -> {
-                        request.done().completeExceptionally(failure);
-                        return null;
-                    });
+            startByHand(byHand.remove(), input);
         } else {
             List.copyOf(runs.values()).forEach(JobRun::giveWay);
         }
-        count();
+        publishUnfinished();
     }
 
     /** Compacts once the jobs under way have ended. Completes after the handover. */
@@ -164,12 +152,10 @@ public final class Compactor {
         return lastPlan.pressure();
     }
 
-    void setAside(Job job, @Nullable ServiceException failure) {
+    /** Keeps the planner off the job's inputs for a while. */
+    void setAside(Job job) {
         setAside.retainOnly(region.manifest().current().getFilesList());
         setAside.add(job.getInputsList(), environment.nanoTime());
-        if (failure != null) {
-            region.problems().report(Problems.Activity.COMPACTION, failure);
-        }
     }
 
     private PlanningInput input() {
@@ -192,6 +178,16 @@ public final class Compactor {
         boolean uncoversInputs =
                 proposal instanceof Proposal.Drop && handovers.overlap(FileRefs.span(proposal.files()));
         return !uncoversInputs && !setAside.blocks(proposal, environment.nanoTime());
+    }
+
+    private void startByHand(ByHand request, PlanningInput input) {
+        List<Proposal> proposals = region.config().planner().planByHand(input, request.minor(), request.range());
+        Consumer<List<JobRun>> answerWhenEnded = started ->
+                Futures.forward(Futures.all(started.stream().map(JobRun::ended).toList()), request.done());
+        record(proposals, input.state(), answerWhenEnded).exceptionally(failure -> {
+            request.done().completeExceptionally(failure);
+            return null;
+        });
     }
 
     private CompletableFuture<Void> record(
@@ -222,7 +218,7 @@ public final class Compactor {
                 started.add(run);
                 run.ended().whenComplete((done, failure) -> {
                     runs.remove(job.getId());
-                    count();
+                    publishUnfinished();
                     region.loop().execute(this::plan);
                 });
             }
@@ -231,7 +227,7 @@ public final class Compactor {
         return started;
     }
 
-    private void count() {
+    private void publishUnfinished() {
         unfinished = runs.size() + byHand.size() + (recording ? 1 : 0);
     }
 }

@@ -40,10 +40,15 @@ final class JobFollower {
 
     /** Whoever commits the pieces. */
     interface Owner {
+        /** There are more of {@link JobFollower#pieces}. */
         void onPieces();
 
-        void onGivenUp(String cause, boolean failed);
+        void onCancelled();
 
+        /** The job keeps failing, and is not to be tried again. */
+        void onFailed(String cause);
+
+        /** How near the region is to stopping writes, from 0 to 1. */
         double pressure();
     }
 
@@ -88,6 +93,7 @@ final class JobFollower {
         }
     }
 
+    /** Offers the job to the manager, and again after each answer, until it is stopped. */
     void follow() {
         if (stopped) {
             return;
@@ -136,15 +142,21 @@ final class JobFollower {
         }
     }
 
-    /** Tells the manager how the job ended. Never fails: a manager that is not told forgets the job in time. */
-    CompletableFuture<?> finish(boolean committed) {
+    CompletableFuture<?> reportCommitted() {
+        return finish(local ? FinishRequest.Outcome.COMPLETED_LOCAL : FinishRequest.Outcome.COMPLETED_REMOTE);
+    }
+
+    void reportAbandoned() {
+        finish(FinishRequest.Outcome.ABANDONED);
+    }
+
+    /** Never fails: a manager that is not told forgets the job in time. */
+    private CompletableFuture<?> finish(FinishRequest.Outcome outcome) {
         stop();
-        FinishRequest.Outcome done =
-                local ? FinishRequest.Outcome.COMPLETED_LOCAL : FinishRequest.Outcome.COMPLETED_REMOTE;
         FinishRequest request = FinishRequest.newBuilder()
                 .setRegion(job.getRegion())
                 .setJob(job.getId())
-                .setOutcome(committed ? done : FinishRequest.Outcome.ABANDONED)
+                .setOutcome(outcome)
                 .build();
         return callManager(JobsGrpc.getFinishMethod(), request).exceptionally(failure -> Done.getDefaultInstance());
     }
@@ -154,8 +166,12 @@ final class JobFollower {
         if (!request.getLocalFailure().isEmpty()) {
             localFailure = "";
         }
-        if (verdict == JobNews.Verdict.CANCELLED || verdict == JobNews.Verdict.SET_ASIDE) {
-            owner.onGivenUp(news.getFailure(), verdict == JobNews.Verdict.SET_ASIDE);
+        if (verdict == JobNews.Verdict.CANCELLED) {
+            owner.onCancelled();
+            return;
+        }
+        if (verdict == JobNews.Verdict.SET_ASIDE) {
+            owner.onFailed(news.getFailure());
             return;
         }
         if (verdict != JobNews.Verdict.QUEUED) {
@@ -173,13 +189,14 @@ final class JobFollower {
         }
     }
 
+    /** With no manager, a job is merged here only if it was local already or writes are being slowed. */
     private void onSilence() {
         if (hasWaitedLong() && owner.pressure() > 0) {
             takeOver();
         }
         if (!localFailure.isEmpty()) {
             // There is no manager to say when to try again.
-            owner.onGivenUp(localFailure, true);
+            owner.onFailed(localFailure);
         } else if (local) {
             steer(!isHeld() || owner.pressure() > 0, 0);
         }
@@ -189,11 +206,13 @@ final class JobFollower {
         return environment.nanoTime() - lastRunningNanos > PATIENCE_NANOS;
     }
 
+    /** Makes the job local, if the table's mode allows. The merge starts once the manager has heard, or is silent. */
     private void takeOver() {
         local |= region.config().settings().get(CompactionSettings.MODE) == CompactionSettings.Mode.AUTO
                 && !gaps().isEmpty();
     }
 
+    /** Starts the local merge, or pauses, resumes and paces it. */
     private void steer(boolean allowed, long bytesPerSecond) {
         if (task != null) {
             task.allow(allowed, bytesPerSecond);

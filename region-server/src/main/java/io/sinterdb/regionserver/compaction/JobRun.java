@@ -92,14 +92,21 @@ final class JobRun implements JobFollower.Owner {
     }
 
     @Override
-    public void onGivenUp(String cause, boolean failed) {
+    public void onCancelled() {
+        if (!committing && !over) {
+            compactor.setAside(job);
+            abandon(new ServiceException(Code.CONFLICT, "the compaction was cancelled"));
+        }
+    }
+
+    @Override
+    public void onFailed(String cause) {
         if (!committing && !over) {
             ServiceException failure = new ServiceException(
                     Code.CONFLICT,
-                    failed
-                            ? "compaction job " + job.getId() + " of region " + region.id() + " is set aside: " + cause
-                            : "the compaction was cancelled");
-            compactor.setAside(job, failed ? failure : null);
+                    "compaction job " + job.getId() + " of region " + region.id() + " is set aside: " + cause);
+            compactor.setAside(job);
+            region.problems().report(Problems.Activity.COMPACTION, failure);
             abandon(failure);
         }
     }
@@ -122,9 +129,7 @@ final class JobRun implements JobFollower.Owner {
                             if (failure == null) {
                                 onPieces();
                             } else {
-                                onCommitFailed(
-                                        ServiceException.of(failure),
-                                        Futures.unwrap(failure) instanceof NoSuchFileException);
+                                onCommitFailed(failure);
                             }
                         },
                         region.loop());
@@ -197,7 +202,7 @@ final class JobRun implements JobFollower.Owner {
             over = true;
             LOG.debug("Region {}: committed job {} ({})", region.id(), job.getId(), job.getReason());
             region.problems().clear(Problems.Activity.COMPACTION);
-            CompletableFuture.allOf(follower.finish(true), handedOver)
+            CompletableFuture.allOf(follower.reportCommitted(), handedOver)
                     .thenRunAsync(() -> ended.complete(null), region.loop());
         }
         // Behind the task that lets go of the last version to use the inputs.
@@ -205,11 +210,14 @@ final class JobRun implements JobFollower.Owner {
         compactor.plan();
     }
 
-    private void onCommitFailed(ServiceException failure, boolean missing) {
+    /** Storage that fails may work again, but an output that is missing or damaged stays so. */
+    private void onCommitFailed(Throwable thrown) {
+        ServiceException failure = ServiceException.of(thrown);
+        boolean missing = Futures.unwrap(thrown) instanceof NoSuchFileException;
         if (failure.code() == Code.UNAVAILABLE && !missing) {
             resources.environment().schedule(Backoff.STORAGE.after(++failedValidations), region.loop(), this::onPieces);
         } else {
-            onGivenUp(failure.getMessage(), true);
+            onFailed(failure.getMessage());
         }
     }
 
@@ -220,7 +228,7 @@ final class JobRun implements JobFollower.Owner {
         over = true;
         follower.stop();
         region.manifest().commit(manifest -> JobEdits.remove(manifest, job.getId()), committed -> {
-            follower.finish(false);
+            follower.reportAbandoned();
             ended.completeExceptionally(cause);
         });
     }

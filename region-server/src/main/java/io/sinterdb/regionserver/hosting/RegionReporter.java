@@ -5,6 +5,7 @@ import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.manifest.FileRefs;
 import io.sinterdb.planner.Plan;
 import io.sinterdb.planner.Proposal;
+import io.sinterdb.planner.Run;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.Manifest;
 import io.sinterdb.proto.internal.RegionDetail;
@@ -13,12 +14,9 @@ import io.sinterdb.regionserver.compaction.Compactor;
 import io.sinterdb.regionserver.region.Region;
 import io.sinterdb.regionserver.tree.Frontier;
 import io.sinterdb.regionserver.write.Throttle;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Describes a region to the coordinator, from any thread and without blocking. */
@@ -93,10 +91,7 @@ final class RegionReporter {
 
     private RegionReport shapeOf(Manifest manifest) {
         List<FileRef> files = manifest.getFilesList();
-        Map<FileRef, List<FileRef>> runs =
-                new TreeMap<>(Comparator.comparingInt(FileRef::getLevel).thenComparingLong(file -> -file.getRun()));
-        files.forEach(
-                file -> runs.computeIfAbsent(file, run -> new ArrayList<>()).add(file));
+
         RegionReport.Builder report = RegionReport.newBuilder()
                 .setRegion(region.id())
                 .setEpoch(region.epoch())
@@ -107,10 +102,12 @@ final class RegionReporter {
                 .setCompactedBytes(manifest.getCompactedBytes())
                 .setSizeSplitKey(splitKey(
                         FileRefs.cutKeys(files, region.range(), 2).stream().findFirst()));
-        runs.forEach((first, run) -> report.addRunsBuilder()
-                .setLevel(first.getLevel())
-                .setFiles(run.size())
-                .setBytes(FileRefs.bytes(run)));
+        Run.of(files).stream()
+                .sorted(Comparator.comparingInt(Run::level).thenComparingLong(run -> -run.id()))
+                .forEach(run -> report.addRunsBuilder()
+                        .setLevel(run.level())
+                        .setFiles(run.files().size())
+                        .setBytes(run.bytes()));
         return report.build();
     }
 

@@ -26,7 +26,7 @@ import java.util.function.LongFunction;
 import java.util.function.Predicate;
 
 /** Drives one scheduler for as long as its coordinator leads: gives it a lock, a clock, its calls and its memory. */
-final class Term {
+final class SchedulerDriver {
     private static final long MAX_TICK_MILLIS = 250;
     /** A call is answered at the first tick after this many, so within a second and within a third of a lease. */
     private static final int TICKS_HELD = 3;
@@ -52,7 +52,7 @@ final class Term {
     private final LongPolls<String, PullRequest, Orders> servers;
     private boolean ended;
 
-    Term(ServerContext context, Executor loop, Executor storage, JobMeters meters) {
+    SchedulerDriver(ServerContext context, Executor loop, Executor storage, JobMeters meters) {
         Environment environment = context.environment();
         long leaseMillis =
                 context.settings().get(CompactionSettings.SLICE_LEASE).toMillis();
@@ -179,9 +179,11 @@ final class Term {
             long now = clock.now();
             owners.wakeAll(now);
             servers.wakeAll(now);
-            History history = scheduler.history;
+            EndedJobs endedJobs = scheduler.ended;
             meters.publish(new JobMeters.Reading(
-                    totals(), history.setAsideCount(), history.setAsideJobs(now).size()));
+                    totals(),
+                    endedJobs.setAsideCount(),
+                    endedJobs.setAsideJobs(now).size()));
         });
     }
 }

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** What is remembered of jobs that have ended. */
-final class History {
+final class EndedJobs {
     private static final int MAX_COMPLETED = 65_536;
     private static final int MAX_SET_ASIDE = 256;
     private static final long SET_ASIDE_SHOWN_MILLIS = 15 * 60_000;
