@@ -31,13 +31,13 @@ import io.sinterdb.coordinator.upkeep.Repairer;
 import io.sinterdb.coordinator.upkeep.Verifier;
 import io.sinterdb.proto.internal.Member;
 import io.sinterdb.proto.internal.NodeReport;
+import io.sinterdb.proto.internal.RegionEntry;
 import io.sinterdb.proto.v1.ClusterStatus;
 import io.sinterdb.proto.v1.TableInfo;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** The parts of a leading coordinator, wired together. They live on one {@link Loop}, and end with it. */
@@ -167,11 +167,12 @@ final class Term {
 
     private void observe(NodeReport report, long askedNanos) {
         reconciler.observe(report, askedNanos);
-        Map<Long, String> tableNames = new HashMap<>();
-        catalog.regionsOn(report.getIncarnation())
-                .forEach(region ->
-                        tableNames.put(region.getId(), catalog.tableOf(region).getName()));
-        compactions.observe(report, region -> Optional.ofNullable(tableNames.get(region)));
+        Map<String, Double> requestRates = new HashMap<>();
+        for (RegionEntry region : catalog.regionsOn(report.getIncarnation())) {
+            requestRates.merge(
+                    catalog.tableOf(region).getName(), regions.state(region).load(), Double::sum);
+        }
+        compactions.observe(report, requestRates);
     }
 
     /** A review reads every region, so it comes less often as they grow in number. */

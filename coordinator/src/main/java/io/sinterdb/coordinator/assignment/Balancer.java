@@ -10,9 +10,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Decides where regions belong. It is a pure function of its input, and an instance makes one plan.
@@ -23,7 +26,10 @@ import java.util.stream.Collectors;
 public final class Balancer {
     private final List<Long> servers;
     private final Map<Long, Integer> indexes = new HashMap<>();
+
+    /** As they were before the plan. Each table is counted once, before any of its regions moves. */
     private final NavigableMap<Long, List<Region>> byTable = new TreeMap<>();
+
     private final List<List<Region>> byServer = new ArrayList<>();
     private final double[] loads;
     private final int[] moveCounts;
@@ -44,7 +50,12 @@ public final class Balancer {
             indexes.put(server, byServer.size());
             byServer.add(new ArrayList<>());
         }
-        regions.stream().filter(region -> indexes.containsKey(region.server())).forEach(this::add);
+        for (Region region : regions) {
+            if (indexes.containsKey(region.server())) {
+                regionsOf(region.table()).add(region);
+                add(region);
+            }
+        }
     }
 
     /** Finds a server for each of the regions. */
@@ -53,10 +64,14 @@ public final class Balancer {
                 homeless.stream().collect(Collectors.groupingBy(Region::table, TreeMap::new, Collectors.toList()));
         groups.forEach((table, regions) -> {
             int[] counts = counts(table);
+            Queue<Integer> emptiestFirst =
+                    new PriorityQueue<>((a, b) -> compare(counts, a, b) != 0 ? compare(counts, a, b) : a - b);
+            IntStream.range(0, counts.length).forEach(emptiestFirst::add);
             for (Region region : regions) {
-                int target = extreme(counts, -1);
+                int target = emptiestFirst.remove();
                 counts[target]++;
                 give(region, target);
+                emptiestFirst.add(target);
             }
         });
         return moves;
@@ -115,7 +130,7 @@ public final class Balancer {
         }
         Region region = choice.get();
         byServer.get(from).remove(region);
-        regionsOf(region.table()).remove(region);
+
         loads[from] -= region.load();
         moveCounts[from]++;
         give(region, to);
@@ -129,23 +144,26 @@ public final class Balancer {
     }
 
     private void add(Region region) {
-        regionsOf(region.table()).add(region);
         byServer.get(indexOf(region)).add(region);
         loads[indexOf(region)] += region.load();
     }
 
-    /** Returns the server with the most (sign 1) or the fewest (sign -1) by {@code counts}, and then in total. */
+    /** Returns the server with the most (sign 1) or the fewest (sign -1). */
     private int extreme(int[] counts, int sign) {
         int best = 0;
         for (int i = 1; i < counts.length; i++) {
-            int order = counts[i] != counts[best]
-                    ? counts[i] - counts[best]
-                    : byServer.get(i).size() - byServer.get(best).size();
-            if (order * sign > 0) {
+            if (compare(counts, i, best) * sign > 0) {
                 best = i;
             }
         }
         return best;
+    }
+
+    /** Orders two servers by {@code counts}, and then by their totals. */
+    private int compare(int[] counts, int a, int b) {
+        return counts[a] != counts[b]
+                ? counts[a] - counts[b]
+                : byServer.get(a).size() - byServer.get(b).size();
     }
 
     private int[] counts(long table) {

@@ -47,10 +47,15 @@ public final class Regions {
     }
 
     public RegionState state(RegionEntry region) {
-        // Late news of a region that is gone must not bring its state back.
-        return catalog.region(region.getId()).isEmpty()
-                ? new RegionState()
-                : states.computeIfAbsent(region.getId(), id -> new RegionState());
+        RegionState state = states.get(region.getId());
+        if (state == null) {
+            state = new RegionState();
+            // Late news of a region that is gone must not bring its state back.
+            if (catalog.region(region.getId()).isPresent()) {
+                states.put(region.getId(), state);
+            }
+        }
+        return state;
     }
 
     public boolean isSettled(RegionEntry region) {

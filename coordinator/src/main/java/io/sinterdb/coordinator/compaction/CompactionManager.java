@@ -11,9 +11,9 @@ import io.sinterdb.proto.v1.CompactionList;
 import io.sinterdb.proto.v1.CompactionTotals;
 import io.sinterdb.proto.v1.Failure.Code;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Executor;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Schedules the cluster's compactions while its coordinator leads. Thread-safe, and no method blocks. */
@@ -63,9 +63,13 @@ public final class CompactionManager implements AutoCloseable {
         }
     }
 
-    /** Learns the foreground load from a region server's report. It needs one from each about once a second. */
-    public void observe(NodeReport report, LongFunction<Optional<String>> tableOfRegion) {
-        driver().ifPresent(present -> present.observe(report, tableOfRegion));
+    /**
+     * Learns the foreground load from a region server's report. It needs one from each about once a second.
+     *
+     * @param requestRates that server's requests a second, by table
+     */
+    public void observe(NodeReport report, Map<String, Double> requestRates) {
+        driver().ifPresent(present -> present.observe(report, requestRates));
     }
 
     public CompactionTotals totals() {

@@ -1,5 +1,8 @@
 package io.sinterdb.coordinator.compaction;
 
+import static java.util.Objects.requireNonNullElseGet;
+
+import com.google.common.collect.Maps;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.manifest.FileRefs;
@@ -7,7 +10,9 @@ import io.sinterdb.common.manifest.Pieces;
 import io.sinterdb.proto.internal.Job;
 import io.sinterdb.proto.internal.Piece;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
@@ -32,6 +37,9 @@ final class Coverage {
     private List<Piece> pieces = List.of();
     private List<KeyRange> gaps = List.of();
     private List<KeyRange> open = List.of();
+    /** Kept from one piece to the next, since a piece changes one gap and an estimate reads every input. */
+    private Map<KeyRange, Long> bytesByGap = Map.of();
+
     private long gapBytes;
     private long cutIntoSlices = 1;
 
@@ -95,7 +103,10 @@ final class Coverage {
         if (!shrunk && Set.copyOf(pieces).containsAll(ownersPieces)) {
             return;
         }
-        job = shrunk ? offered : job;
+        if (shrunk) {
+            job = offered;
+            bytesByGap = Map.of();
+        }
         List<Piece> all = Stream.concat(ownersPieces.stream(), pieces.stream()).toList();
         pieces = List.of();
         all.forEach(this::insert);
@@ -115,7 +126,7 @@ final class Coverage {
 
     /** Whether nothing in the range is finished. */
     boolean needs(KeyRange range) {
-        return gaps.stream().anyMatch(gap -> gap.encloses(range));
+        return oneEncloses(gaps, range);
     }
 
     boolean lacksAnyOf(KeyRange range) {
@@ -123,7 +134,7 @@ final class Coverage {
     }
 
     boolean isOpen(KeyRange range) {
-        return open.stream().anyMatch(free -> free.encloses(range));
+        return oneEncloses(open, range);
     }
 
     /** Returns the next slice, sized so that the job can spread over a pool with this many slots. */
@@ -174,15 +185,24 @@ final class Coverage {
 
     private void piecesChanged() {
         gaps = Pieces.gaps(range(), pieces);
-        gapBytes = gaps.stream().mapToLong(this::bytesWithin).sum();
+        Map<KeyRange, Long> known = bytesByGap;
+        bytesByGap = Maps.toMap(gaps, gap -> requireNonNullElseGet(known.get(gap), () -> bytesWithin(gap)));
+        gapBytes = bytesByGap.values().stream().mapToLong(Long::longValue).sum();
         attemptsChanged();
     }
 
     private void attemptsChanged() {
         attempts.sort((a, b) -> KeyRange.BY_START.compare(a.remaining, b.remaining));
-        List<KeyRange> taken = attempts.stream().map(a -> a.remaining).toList();
-        open = gaps.stream()
-                .flatMap(gap -> Pieces.uncovered(gap, taken).stream())
-                .toList();
+        List<KeyRange> taken = new ArrayList<>(Pieces.uncovered(range(), gaps));
+        attempts.forEach(attempt -> taken.add(attempt.remaining));
+        taken.sort(KeyRange.BY_START);
+        open = Pieces.uncovered(range(), taken);
+    }
+
+    /** The parts must be disjoint and in key order. */
+    private static boolean oneEncloses(List<KeyRange> parts, KeyRange range) {
+        int found = Collections.binarySearch(parts, range, KeyRange.BY_START);
+        int candidate = found >= 0 ? found : -found - 2;
+        return candidate >= 0 && parts.get(candidate).encloses(range);
     }
 }

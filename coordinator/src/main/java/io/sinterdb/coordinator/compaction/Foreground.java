@@ -1,24 +1,21 @@
 package io.sinterdb.coordinator.compaction;
 
 import io.sinterdb.proto.internal.NodeReport;
-import io.sinterdb.proto.internal.RegionReport;
 import io.sinterdb.proto.internal.SchedulerMemory;
+import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.proto.internal.Urgency;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.LongFunction;
 
 /** What clients are asking of the cluster, as region servers report it, and when optional work should keep out. */
 final class Foreground {
-    /** Reports that come closer together than this give no steady rate. */
-    private static final long MIN_INTERVAL_MILLIS = 200;
 
     private static final long STALE_MILLIS = 10_000;
 
-    private record Reading(long time, NodeReport report, Map<String, Double> requestRates) {}
+    private record Reading(long time, ServerCounters counters, Map<String, Double> requestRates) {}
 
     final AutoRate autoRate = new AutoRate();
 
@@ -35,24 +32,14 @@ final class Foreground {
         this.periodMillis = period.map(Duration::toMillis).orElse(0L);
     }
 
-    void observe(NodeReport report, LongFunction<Optional<String>> tableOfRegion) {
-        long now = clock.now();
-        Reading last = byServer.get(report.getMember().getId());
-        if (last != null && now - last.time < MIN_INTERVAL_MILLIS) {
-            return;
-        }
-        Map<String, Double> rates = new TreeMap<>();
+    void observe(NodeReport report, Map<String, Double> requestRates) {
+        String server = report.getMember().getId();
+        Reading last = byServer.get(server);
         if (last != null) {
-            autoRate.observe(last.report.getCounters(), report.getCounters());
-            Map<Long, Long> before = new HashMap<>();
-            last.report.getRegionsList().forEach(region -> before.put(region.getRegion(), requests(region)));
-            for (RegionReport region : report.getRegionsList()) {
-                long count = Math.max(0, requests(region) - before.getOrDefault(region.getRegion(), 0L));
-                double rate = count * 1000.0 / (now - last.time);
-                tableOfRegion.apply(region.getRegion()).ifPresent(table -> rates.merge(table, rate, Double::sum));
-            }
+            autoRate.observe(last.counters, report.getCounters());
         }
-        byServer.put(report.getMember().getId(), new Reading(now, report, rates));
+        // It takes two reports to make a rate.
+        byServer.put(server, new Reading(clock.now(), report.getCounters(), last == null ? Map.of() : requestRates));
     }
 
     void timePassed(long millis, boolean merging) {
@@ -96,9 +83,5 @@ final class Foreground {
     private LoadCurve curve(String table) {
         lastSeen.put(table, clock.now());
         return curves.computeIfAbsent(table, name -> new LoadCurve(periodMillis));
-    }
-
-    private static long requests(RegionReport region) {
-        return region.getGets() + region.getScans() + region.getWrites();
     }
 }

@@ -17,12 +17,12 @@ import io.sinterdb.proto.v1.CompactionTotals;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 import java.util.function.Predicate;
 
 /** Drives one scheduler for as long as its coordinator leads: gives it a lock, a clock, its calls and its memory. */
@@ -116,8 +116,8 @@ final class SchedulerDriver {
         change(() -> scheduler.fleet.membersChanged(context.membership().members()));
     }
 
-    synchronized void observe(NodeReport report, LongFunction<Optional<String>> tableOfRegion) {
-        scheduler.foreground.observe(report, tableOfRegion);
+    synchronized void observe(NodeReport report, Map<String, Double> requestRates) {
+        scheduler.foreground.observe(report, requestRates);
     }
 
     synchronized CompactionTotals totals() {
@@ -177,6 +177,8 @@ final class SchedulerDriver {
         change(() -> {
             scheduler.tick();
             long now = clock.now();
+            // A tick reviews every job, and each held call need be looked at only once.
+            scheduler.takeChangedJobs();
             owners.wakeAll(now);
             servers.wakeAll(now);
             EndedJobs endedJobs = scheduler.ended;

@@ -12,20 +12,17 @@ import io.sinterdb.common.testing.Seeds;
 import io.sinterdb.coordinator.compaction.Rig.Owner;
 import io.sinterdb.proto.internal.JobNews.Verdict;
 import io.sinterdb.proto.internal.NodeReport;
-import io.sinterdb.proto.internal.RegionReport;
 import io.sinterdb.proto.internal.SchedulerMemory;
 import io.sinterdb.proto.internal.ServerCounters;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 /** How fast merges run, and when. */
 class PacingTest {
     private static final long PERIOD = 60_000;
-
-    private long requests;
 
     @Test
     void theClustersRateCoversRemoteAndLocalJobsTogether() {
@@ -73,7 +70,7 @@ class PacingTest {
             lastWritten[0] = rig.written;
             counters.setReads(counters.getReads() + 100).setReadNanos(counters.getReadNanos() + (long) (1e6 * excess));
             rig.scheduler.foreground.observe(
-                    NodeReport.newBuilder().setCounters(counters).build(), region -> Optional.empty());
+                    NodeReport.newBuilder().setCounters(counters).build(), Map.of());
         };
         rig.run(5_000);
         Owner owner = rig.job("t", 16_384 * MIB);
@@ -170,11 +167,7 @@ class PacingTest {
     }
 
     private void report(Rig rig, long requestsPerSecond) {
-        requests += requestsPerSecond * rig.stepMillis / 1000;
-        NodeReport report = NodeReport.newBuilder()
-                .addRegions(RegionReport.newBuilder().setGets(requests))
-                .build();
-        rig.scheduler.foreground.observe(report, region -> Optional.of("t"));
+        rig.scheduler.foreground.observe(NodeReport.getDefaultInstance(), Map.of("t", (double) requestsPerSecond));
     }
 
     private static long rateOver(Rig rig, int seconds) {
