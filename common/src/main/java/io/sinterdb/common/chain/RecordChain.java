@@ -10,7 +10,6 @@ import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.common.storage.Watermark;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -136,11 +135,7 @@ public final class RecordChain {
     }
 
     private Optional<byte[]> fetch(long number) throws IOException {
-        try {
-            return Optional.of(store.read(nameOf(number)));
-        } catch (NoSuchFileException e) {
-            return Optional.empty();
-        }
+        return store.readIfPresent(nameOf(number));
     }
 
     private Entry decode(long number, byte[] stored) throws CorruptionException {

@@ -2,7 +2,9 @@ package io.sinterdb.common.storage;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Immutable objects under one root. Names are relative paths with {@code /} between their parts; a name that would
@@ -24,6 +26,15 @@ public interface ObjectStore extends Closeable {
 
     /** Reads a small object whole. */
     byte[] read(String name) throws IOException;
+
+    /** As {@link #read}, where a missing object is no failure. */
+    default Optional<byte[]> readIfPresent(String name) throws IOException {
+        try {
+            return Optional.of(read(name));
+        } catch (NoSuchFileException e) {
+            return Optional.empty();
+        }
+    }
 
     /** Lists every object below {@code directory}, at any depth, in name order. */
     List<Listed> list(String directory) throws IOException;

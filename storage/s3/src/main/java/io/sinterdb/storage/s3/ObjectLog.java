@@ -8,7 +8,6 @@ import io.sinterdb.common.storage.ObjectStore.Listed;
 import io.sinterdb.common.storage.Watermark;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -58,14 +57,6 @@ record ObjectLog(ObjectStore store, long id) {
                     .forEach(number -> lengths.put(number, object.length()));
         }
         return lengths;
-    }
-
-    Optional<byte[]> fetch(String name) throws IOException {
-        try {
-            return Optional.of(store.read(name));
-        } catch (NoSuchFileException e) {
-            return Optional.empty();
-        }
     }
 
     byte[] encode(long number, ByteBuffer batch) {

@@ -68,7 +68,7 @@ final class ObjectLogStore implements LogStore {
     @Override
     public boolean isSealed(long id) throws IOException {
         ObjectLog log = new ObjectLog(store, id);
-        return log.fetch(log.sealProof()).isPresent();
+        return store.readIfPresent(log.sealProof()).isPresent();
     }
 
     @Override
@@ -152,7 +152,7 @@ final class ObjectLogStore implements LogStore {
         Map<Long, Future<Optional<byte[]>>> reads = new HashMap<>();
         long bytes = 0;
         for (Map.Entry<Long, Long> entry : Iterables.limit(lengths.entrySet(), PARALLEL_REQUESTS)) {
-            reads.put(entry.getKey(), submit(() -> log.fetch(log.nameOf(entry.getKey()))));
+            reads.put(entry.getKey(), submit(() -> store.readIfPresent(log.nameOf(entry.getKey()))));
             bytes += entry.getValue();
             if (bytes >= READ_AHEAD_BYTES) {
                 break;

@@ -80,7 +80,7 @@ final class ObjectLogWriter implements LogStore.Writer {
     }
 
     private void checkSeal() throws IOException {
-        fenced = log.fetch(log.sealRequest()).isPresent();
+        fenced = log.store().readIfPresent(log.sealRequest()).isPresent();
         checkUsable();
     }
 
