@@ -1,5 +1,7 @@
 package io.sinterdb.common.sorted;
 
+import java.nio.ByteBuffer;
+
 /**
  * One or more entries in key order, uncompressed, verified and immutable.
  *
@@ -19,24 +21,29 @@ public final class Block {
     static final int EXPIRES = 2;
     static final int FLAG_BITS = 2;
 
-    private static final int OBJECT_BYTES = 32;
-
     private final byte[] data;
+    private final int length;
 
-    Block(byte[] data) {
+    private Block(byte[] data, int length) {
         this.data = data;
+        this.length = length;
+    }
+
+    /** Takes on trust that {@code data} begins with the {@link #bytes} of a verified block. */
+    public static Block wrap(byte[] data, int length) {
+        return new Block(data, length);
     }
 
     public int entryCount() {
-        return Bytes.intAt(data, data.length - Integer.BYTES);
+        return Bytes.intAt(data, length - Integer.BYTES);
     }
 
-    public int memoryBytes() {
-        return data.length + OBJECT_BYTES;
+    public ByteBuffer bytes() {
+        return ByteBuffer.wrap(data, 0, length).asReadOnlyBuffer();
     }
 
     /** Returns a cursor that stands before the first entry. */
     public BlockCursor cursor() {
-        return new BlockCursor(data, data.length);
+        return new BlockCursor(data, length);
     }
 }

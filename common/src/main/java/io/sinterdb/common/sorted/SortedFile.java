@@ -214,7 +214,7 @@ public final class SortedFile implements Closeable {
     private Block toBlock(int block, Frame frame) throws CorruptionException {
         byte[] raw = new byte[frame.rawLength()];
         unpack(block, frame, raw, new BlockCursor());
-        return new Block(raw);
+        return Block.wrap(raw, raw.length);
     }
 
     private Frame readMetadata(long length) throws IOException {

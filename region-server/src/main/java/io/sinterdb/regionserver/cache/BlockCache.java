@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import com.google.common.util.concurrent.Striped;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.sinterdb.regionserver.memory.PagePool;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAccumulator;
 import java.util.concurrent.locks.Lock;
@@ -22,6 +23,7 @@ public final class BlockCache {
 
     record Key(long file, int block) {}
 
+    private final PagePool pool;
     private final long capacityBytes;
     private final Cache<Key, CachedBlock> blocks;
     private final Striped<Lock> loads = Striped.lock(1024);
@@ -31,7 +33,8 @@ public final class BlockCache {
     @GuardedBy("this")
     private long metadataBytes;
 
-    public BlockCache(long capacityBytes) {
+    public BlockCache(PagePool pool, long capacityBytes) {
+        this.pool = pool;
         this.capacityBytes = capacityBytes;
         this.blocks = Caffeine.newBuilder()
                 .executor(Runnable::run)
@@ -69,22 +72,26 @@ public final class BlockCache {
         return blocks.policy().getIfPresentQuietly(key);
     }
 
-    /** Returns the cached block, which is an earlier one if there is any. */
-    CachedBlock add(Key key, CachedBlock block) {
-        CachedBlock earlier = blocks.asMap().putIfAbsent(key, block);
+    /** Copies a block in. If the cache has it already, the marks are added to that copy's. */
+    CachedBlock add(Key key, MarkedBlock block) {
+        CachedBlock cached = new CachedBlock(pool, block);
+        CachedBlock earlier = blocks.asMap().putIfAbsent(key, cached);
         if (earlier != null) {
+            cached.free();
+            earlier.marks().addAll(block.marks().toList());
             return earlier;
         }
-        peakBytes.accumulate(usedBytes.addAndGet(block.weight()));
-        return block;
+        peakBytes.accumulate(usedBytes.addAndGet(cached.weight()));
+        return cached;
     }
 
-    void addWarmed(Key key, CachedBlock block) {
+    /** Returns the block's weight. */
+    int addWarmed(Key key, MarkedBlock block) {
         CachedBlock cached = add(key, block);
-        cached.addMarks(block.marks());
-        for (int touches = Math.min(cached.readCount(), MAX_WARM_TOUCHES); touches > 1; touches--) {
+        for (int touches = Math.min(cached.marks().count(), MAX_WARM_TOUCHES); touches > 1; touches--) {
             get(key);
         }
+        return cached.weight();
     }
 
     void evict(Key key) {
@@ -104,5 +111,6 @@ public final class BlockCache {
 
     private void onRemoved(@Nullable Key key, @Nullable CachedBlock block, RemovalCause cause) {
         usedBytes.addAndGet(-requireNonNull(block).weight());
+        block.free();
     }
 }

@@ -1,82 +1,63 @@
 package io.sinterdb.regionserver.cache;
 
-import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.sorted.Block;
-import io.sinterdb.common.sorted.BlockCursor;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.function.Consumer;
-import java.util.stream.IntStream;
+import io.sinterdb.regionserver.memory.Arena;
+import io.sinterdb.regionserver.memory.PagePool;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A block, with a mark for each entry that was read.
- *
- * <p>Marks, not key ranges, say what is hot: one block of a sparse file spans many blocks of a compaction's output,
- * and most of those were never read.
+ * A block as the cache keeps it: its whole pages in the pool, and the few bytes left over on the heap, so that no room
+ * is lost to rounding. Readers work on copies, so it can be freed the moment it is evicted.
  */
-public final class CachedBlock {
-    private static final int OVERHEAD_BYTES = 160;
+final class CachedBlock {
+    /** A larger block stays on the heap and is read in place, since copying it would cost more than the read. */
+    private static final int MAX_PAGED_BYTES = 128 << 10;
 
-    private final Block block;
-    private final AtomicLongArray marks;
+    /** This object and its parts, and Caffeine's entry. */
+    private static final int OVERHEAD_BYTES = 240;
 
-    CachedBlock(Block block) {
-        this.block = block;
-        this.marks = new AtomicLongArray((block.entryCount() + Long.SIZE - 1) / Long.SIZE);
+    private static final ThreadLocal<byte[]> LENT = ThreadLocal.withInitial(() -> new byte[MAX_PAGED_BYTES]);
+
+    private final Arena pages;
+    private final int pagedBytes;
+    private final byte[] rest;
+    private final ReadMarks marks;
+
+    CachedBlock(PagePool pool, MarkedBlock block) {
+        ByteBuffer bytes = block.block().bytes();
+        int length = bytes.remaining();
+        pagedBytes = length > MAX_PAGED_BYTES ? 0 : length - length % PagePool.PAGE_BYTES;
+        pages = new Arena(pool);
+        pages.write(pages.extend(pagedBytes), bytes, pagedBytes);
+        rest = new byte[length - pagedBytes];
+        bytes.get(pagedBytes, rest);
+        marks = block.marks();
     }
 
-    public BlockCursor cursor() {
-        return block.cursor();
-    }
-
-    public int entryCount() {
-        return block.entryCount();
-    }
-
-    public void markRead(int ordinal) {
-        mark(ordinal / Long.SIZE, 1L << ordinal);
-    }
-
-    /** Gives each marked key in {@code range}. */
-    void forEachReadKey(KeyRange range, Consumer<byte[]> action) {
-        BlockCursor cursor = block.cursor();
-        for (boolean more = readCount() > 0 && cursor.seek(range.start()); more; more = cursor.next()) {
-            if ((marks.get(cursor.ordinal() / Long.SIZE) & (1L << cursor.ordinal())) != 0) {
-                byte[] key = cursor.key();
-                if (!range.endsAfter(key)) {
-                    return;
-                }
-                action.accept(key);
-            }
+    /** Returns the block, or null if it has just been evicted. */
+    @Nullable
+    MarkedBlock open(Hold hold) {
+        if (pagedBytes == 0) {
+            return new MarkedBlock(Block.wrap(rest, rest.length), marks, false);
         }
+        int length = pagedBytes + rest.length;
+        byte[] copy = hold == Hold.BRIEFLY ? LENT.get() : new byte[length];
+        System.arraycopy(rest, 0, copy, pagedBytes, rest.length);
+        return pages.tryRead(copy, pagedBytes)
+                ? new MarkedBlock(Block.wrap(copy, length), marks, hold == Hold.BRIEFLY)
+                : null;
     }
 
-    int readCount() {
-        int count = 0;
-        for (int word = 0; word < marks.length(); word++) {
-            count += Long.bitCount(marks.get(word));
-        }
-        return count;
-    }
-
-    List<Long> marks() {
-        return IntStream.range(0, marks.length()).mapToObj(marks::get).toList();
-    }
-
-    void addMarks(List<Long> words) {
-        for (int word = 0; word < Math.min(words.size(), marks.length()); word++) {
-            mark(word, words.get(word));
-        }
+    ReadMarks marks() {
+        return marks;
     }
 
     int weight() {
-        return OVERHEAD_BYTES + block.memoryBytes() + marks.length() * Long.BYTES;
+        return OVERHEAD_BYTES + pagedBytes + rest.length + marks.bytes();
     }
 
-    /** Looks before it writes, so that a hot block's cache line stays shared between cores. */
-    private void mark(int word, long bits) {
-        if ((marks.get(word) & bits) != bits) {
-            marks.accumulateAndGet(word, bits, (old, added) -> old | added);
-        }
+    void free() {
+        pages.free();
     }
 }

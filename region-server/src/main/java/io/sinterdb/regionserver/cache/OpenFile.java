@@ -39,7 +39,7 @@ public final class OpenFile {
     private final LongAdder wastedSeeks = new LongAdder();
     private volatile @Nullable SortedFile sorted;
     private volatile @Nullable Holder holder;
-    private volatile Map<Integer, CachedBlock> staged = Map.of();
+    private volatile Map<Integer, MarkedBlock> staged = Map.of();
 
     OpenFile(long id, FileRef ref, ObjectStore objects, BlockCache cache, Counters counters) {
         this.id = id;
@@ -75,9 +75,9 @@ public final class OpenFile {
     }
 
     /** Returns a block for a client's read, and keeps it cached. */
-    public CachedBlock block(int index, Access access) throws IOException {
+    public MarkedBlock block(int index, Hold hold, Access access) throws IOException {
         BlockCache.Key key = keyOf(index);
-        CachedBlock block = cache.get(key);
+        MarkedBlock block = open(cache.get(key), hold);
         if (block != null) {
             counters.cacheHits.increment();
             return block;
@@ -93,15 +93,19 @@ public final class OpenFile {
                 return block;
             }
             onMiss(access, 1);
-            return cache.add(key, new CachedBlock(fetch(index)));
+            return keep(index, fetch(index));
         } finally {
             load.unlock();
         }
     }
 
     /** Returns a block for a long scan, without making it any likelier to stay cached. */
-    public @Nullable CachedBlock blockIfCached(int index) {
-        CachedBlock block = peek(index);
+    public @Nullable MarkedBlock blockIfCached(int index) {
+        // Warmed blocks enter the cache before they leave the stage, so the stage comes first.
+        MarkedBlock block = staged.get(index);
+        if (block == null) {
+            block = open(cache.peek(keyOf(index)), Hold.INDEFINITELY);
+        }
         if (block != null) {
             counters.cacheHits.increment();
         }
@@ -109,12 +113,11 @@ public final class OpenFile {
     }
 
     /** Fetches the blocks in {@code [from, to)} for a long scan, and caches them only where there is room. */
-    public List<CachedBlock> readAhead(int from, int to, Access access) throws IOException {
+    public List<MarkedBlock> readAhead(int from, int to, Access access) throws IOException {
         onMiss(access, to - from);
-        List<CachedBlock> blocks = new ArrayList<>();
+        List<MarkedBlock> blocks = new ArrayList<>();
         for (Block block : load().readBlocks(from, to)) {
-            CachedBlock fetched = new CachedBlock(block);
-            blocks.add(cache.hasRoom() ? cache.add(keyOf(from + blocks.size()), fetched) : fetched);
+            blocks.add(cache.hasRoom() ? keep(from + blocks.size(), block) : new MarkedBlock(block));
         }
         return blocks;
     }
@@ -134,7 +137,12 @@ public final class OpenFile {
 
     /** Gives each key in {@code range} that is marked in a cached block. */
     public void forEachReadKey(KeyRange range, Consumer<byte[]> action) {
-        forEachCached(range, (index, block) -> block.forEachReadKey(range, action));
+        forEachCached(range, (index, cached) -> {
+            MarkedBlock block = cached.marks().count() == 0 ? null : cached.open(Hold.BRIEFLY);
+            if (block != null) {
+                block.forEachReadKey(range, action);
+            }
+        });
     }
 
     /** Lists the cached blocks that overlap {@code range}, with their marks. */
@@ -144,7 +152,7 @@ public final class OpenFile {
                 range,
                 (index, block) -> hot.add(HotBlocks.Block.newBuilder()
                         .setIndex(index)
-                        .addAllMarks(block.marks())
+                        .addAllMarks(block.marks().toList())
                         .build()));
         return hot;
     }
@@ -161,15 +169,14 @@ public final class OpenFile {
     }
 
     /** Offers blocks to reads before the cache has room for them. */
-    void stage(Map<Integer, CachedBlock> blocks) {
+    void stage(Map<Integer, MarkedBlock> blocks) {
         staged = blocks;
     }
 
-    void cacheWarmed(Map<Integer, CachedBlock> blocks) {
+    void cacheWarmed(Map<Integer, MarkedBlock> blocks) {
         blocks.forEach((index, block) -> {
-            cache.addWarmed(keyOf(index), block);
+            counters.warmedBytes.add(cache.addWarmed(keyOf(index), block));
             counters.warmedBlocks.increment();
-            counters.warmedBytes.add(block.weight());
         });
         staged = Map.of();
     }
@@ -217,17 +224,21 @@ public final class OpenFile {
         }
         int last = range.end().length == 0 ? Integer.MAX_VALUE : loaded.findBlock(range.end());
         for (int index = loaded.findBlock(range.start()); index <= Math.min(last, loaded.blockCount() - 1); index++) {
-            CachedBlock block = peek(index);
+            CachedBlock block = cache.peek(keyOf(index));
             if (block != null) {
                 action.accept(index, block);
             }
         }
     }
 
-    /** Looks at the staged blocks first, since they enter the cache before they leave the stage. */
-    private @Nullable CachedBlock peek(int index) {
-        CachedBlock block = staged.get(index);
-        return block != null ? block : cache.peek(keyOf(index));
+    /** Caches a block that was just fetched, and returns it with the marks of the cache's copy. */
+    private MarkedBlock keep(int index, Block block) {
+        return new MarkedBlock(
+                block, cache.add(keyOf(index), new MarkedBlock(block)).marks(), false);
+    }
+
+    private static @Nullable MarkedBlock open(@Nullable CachedBlock cached, Hold hold) {
+        return cached == null ? null : cached.open(hold);
     }
 
     private void onMiss(Access access, int blocks) {

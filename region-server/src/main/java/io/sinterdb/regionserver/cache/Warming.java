@@ -32,8 +32,8 @@ public final class Warming {
 
     private final OpenFile file;
     private final SortedFile sorted;
-    private final NavigableMap<Integer, Consumer<CachedBlock>> markers = new TreeMap<>();
-    private final Map<Integer, CachedBlock> fetched = new TreeMap<>();
+    private final NavigableMap<Integer, Consumer<MarkedBlock>> markers = new TreeMap<>();
+    private final Map<Integer, MarkedBlock> fetched = new TreeMap<>();
     private int endBlock;
     private long bytes;
 
@@ -55,7 +55,8 @@ public final class Warming {
     /** Chooses the blocks that another server has cached. */
     public static Warming of(OpenFile file, List<HotBlocks.Block> blocks) throws IOException {
         Warming step = new Warming(file);
-        blocks.forEach(hot -> step.markers.put(hot.getIndex(), block -> block.addMarks(hot.getMarksList())));
+        blocks.forEach(
+                hot -> step.markers.put(hot.getIndex(), block -> block.marks().addAll(hot.getMarksList())));
         return step;
     }
 
@@ -138,7 +139,7 @@ public final class Warming {
     }
 
     /** Without this, the next compaction would take the block for a cold one. */
-    private static void carryMarks(List<byte[]> keys, CachedBlock block) {
+    private static void carryMarks(List<byte[]> keys, MarkedBlock block) {
         keys.sort(Keys.ORDER);
         BlockCursor cursor = block.cursor();
         boolean more = cursor.seek(keys.get(0));
@@ -153,7 +154,7 @@ public final class Warming {
     }
 
     private void accept(int index, Block block) {
-        CachedBlock cached = new CachedBlock(block);
+        MarkedBlock cached = new MarkedBlock(block);
         requireNonNull(markers.get(index)).accept(cached);
         fetched.put(index, cached);
     }

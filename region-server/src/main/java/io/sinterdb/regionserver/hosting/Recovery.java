@@ -82,6 +82,14 @@ final class Recovery {
 
     /** Reads a sealed log once, for all the regions that name it. */
     static void replay(Resources resources, long log, List<Recovery> recoveries) throws IOException {
+        try {
+            replayIntoFiles(resources, log, recoveries);
+        } finally {
+            recoveries.forEach(recovery -> recovery.memtable.release());
+        }
+    }
+
+    private static void replayIntoFiles(Resources resources, long log, List<Recovery> recoveries) throws IOException {
         Map<Long, Recovery> byRegion =
                 recoveries.stream().collect(Collectors.toMap(Recovery::region, recovery -> recovery));
         long from = recoveries.stream()
@@ -120,7 +128,7 @@ final class Recovery {
     }
 
     HostedRegion host(Log log, LocalMerger merger, Runnable onFlushed) {
-        Memtable active = new Memtable(resources.budget(), memtable.sequence());
+        Memtable active = resources.newMemtable(memtable.sequence());
         return new HostedRegion(
                 new Region(resources, config, epoch, latest, active), active, histories, log, merger, onFlushed);
     }
@@ -166,12 +174,15 @@ final class Recovery {
                             epoch,
                             manifest().getFlushes())
                     .ifPresent(files::add);
+            memtable.release();
             memtable = scratchMemtable(memtable.sequence());
         }
     }
 
     /** Replay bounds its own memory, so that it neither waits for other regions' flushes nor stalls their writes. */
-    private static Memtable scratchMemtable(long sequence) {
-        return new Memtable(new MemtableBudget(Long.MAX_VALUE), sequence);
+    private Memtable scratchMemtable(long sequence) {
+        Memtable scratch = new Memtable(resources.pages(), new MemtableBudget(Long.MAX_VALUE), sequence);
+        scratch.retain();
+        return scratch;
     }
 }

@@ -2,33 +2,35 @@ package io.sinterdb.regionserver.memtable;
 
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
-import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.sorted.RangeTombstone;
 import io.sinterdb.common.sorted.RangeTombstones;
 import io.sinterdb.common.sorted.SortedFileWriter;
 import io.sinterdb.proto.internal.LogRecord;
+import io.sinterdb.regionserver.memory.PagePool;
 import java.io.IOException;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A sorted map of recent writes, with one writer and any number of readers.
  *
  * <p>A write is applied before it is logged, so that later writes in its batch can depend on it, and published
  * afterwards. Readers see only what is published.
+ *
+ * <p>The last {@link #release} gives its pages to others. So whoever reads or writes entries must hold a reference, or
+ * a pin on a version that does.
  */
 public final class Memtable {
-    // What the JVM spends on a key, and on a version, beyond their bytes.
-    private static final int KEY_OVERHEAD = 72;
-    private static final int CELL_OVERHEAD = 88;
+    /** What the heap spends on a range tombstone beyond its bounds. */
+    private static final int RANGE_OVERHEAD = 160;
 
-    private final ConcurrentSkipListMap<byte[], Slot> slots = new ConcurrentSkipListMap<>(Keys.ORDER);
+    private final PagePool pool;
     private final MemtableBudget budget;
+    private final SkipList keys;
+    private final Cells cells;
     private final AtomicInteger references = new AtomicInteger();
     private final AtomicBoolean frozen = new AtomicBoolean();
     private final AtomicLong bytes = new AtomicLong();
@@ -41,15 +43,22 @@ public final class Memtable {
     private long deletions;
     private long firstDeletionMillis;
 
-    /** Starts empty, above {@code sequence}. */
-    public Memtable(MemtableBudget budget, long sequence) {
+    /** Starts empty, above {@code sequence}. It holds no memory until it is written to. */
+    public Memtable(PagePool pool, MemtableBudget budget, long sequence) {
+        this.pool = pool;
         this.budget = budget;
+        this.keys = new SkipList(pool);
+        this.cells = new Cells(pool);
         this.sequence = sequence;
-        this.published = new View(slots, sequence, rangeTombstones);
+        this.published = new View(this, sequence, rangeTombstones);
     }
 
-    /** The memtable as of one sequence number. Cells above it are in the map, but not in the view. */
-    public record View(NavigableMap<byte[], Slot> slots, long sequence, RangeTombstones rangeTombstones) {}
+    /** The memtable as of one sequence number. */
+    public record View(Memtable memtable, long sequence, RangeTombstones rangeTombstones) {
+        public Entries entries() {
+            return new Entries(memtable.keys, memtable.cells, sequence);
+        }
+    }
 
     public View published() {
         return published;
@@ -57,7 +66,7 @@ public final class Memtable {
 
     /** The writer's view, which includes what is not yet logged. */
     public View applied() {
-        return new View(slots, sequence, rangeTombstones);
+        return new View(this, sequence, rangeTombstones);
     }
 
     public void publish() {
@@ -66,21 +75,22 @@ public final class Memtable {
 
     public void apply(LogRecord record) {
         sequence = record.getSequence();
+        long pagedBefore = pagedBytes();
         // A failed condition changes nothing, but holds the log until a flush saves its result.
-        long added = record.getChangesCount() == 0 ? CELL_OVERHEAD : 0;
+        long unpaged = record.getChangesCount() == 0 ? Cells.HEADER_BYTES : 0;
         for (LogRecord.Change change : record.getChangesList()) {
             byte[] key = change.getKey().toByteArray();
             if (!change.hasValue() && firstDeletionMillis == 0) {
                 firstDeletionMillis = record.getTime();
             }
             if (change.hasRangeEnd()) {
-                added += deleteRange(new KeyRange(key, change.getRangeEnd().toByteArray()), record.getTime());
+                unpaged += deleteRange(new KeyRange(key, change.getRangeEnd().toByteArray()), record.getTime());
             } else {
-                ByteString value = change.hasValue() ? change.getValue() : null;
-                added += add(key, new Cell(sequence, record.getTime(), change.getExpiry(), value, null));
+                deletions += (!change.hasValue() || change.getExpiry() != 0) ? 1 : 0;
+                add(key, sequence, record.getTime(), change.getExpiry(), change.hasValue() ? change.getValue() : null);
             }
         }
-        grow(added);
+        grow(pagedBytes() - pagedBefore + unpaged);
     }
 
     public long sequence() {
@@ -107,19 +117,17 @@ public final class Memtable {
 
     /** Copies the newest version of each key. Scans that need the older ones keep this memtable. */
     public Memtable withoutOverwritten() {
-        Memtable copy = new Memtable(budget, sequence);
-        slots.forEach((key, slot) -> {
-            Cell cell = slot.newest();
-            Slot kept = new Slot(new Cell(cell.sequence(), cell.writeTime(), cell.expiry(), cell.value(), null));
-            if (slot.wasRead()) {
-                kept.markRead();
+        Memtable copy = new Memtable(pool, budget, sequence);
+        for (Entries entry = applied().entries(); entry.next(); ) {
+            int node = copy.add(entry.key(), entry.sequence(), entry.writeTime(), entry.expiry(), entry.value());
+            if (entry.wasRead()) {
+                copy.keys.markRead(node);
             }
-            copy.slots.put(key, kept);
-        });
+        }
         copy.rangeTombstones = rangeTombstones;
         copy.deletions = deletions;
         copy.firstDeletionMillis = firstDeletionMillis;
-        copy.grow(bytes() - overwrittenBytes);
+        copy.grow(bytes() - pagedBytes() + copy.pagedBytes());
         copy.publish();
         return copy;
     }
@@ -130,33 +138,22 @@ public final class Memtable {
         for (RangeTombstone tombstone : hiding.fragments()) {
             file.add(tombstone);
         }
-        for (Map.Entry<byte[], Slot> entry : slots.entrySet()) {
-            Cell cell = entry.getValue().newest();
-            if (cell.sequence() > hiding.coveringSequence(entry.getKey())) {
-                ByteString value = cell.value();
-                file.add(
-                        entry.getKey(),
-                        cell.sequence(),
-                        cell.writeTime(),
-                        cell.expiry(),
-                        value == null ? null : value.toByteArray());
+        for (Entries entry = published.entries(); entry.next(); ) {
+            byte[] key = entry.key();
+            if (entry.sequence() > hiding.coveringSequence(key)) {
+                file.add(key, entry.sequence(), entry.writeTime(), entry.expiry(), entry.valueBytes());
             }
         }
-        return !slots.isEmpty() || !hiding.isEmpty();
+        return published.entries().next() || !hiding.isEmpty();
     }
 
     public void forEachReadKey(KeyRange range, Consumer<byte[]> action) {
-        within(slots, range).forEach((key, slot) -> {
-            if (slot.wasRead()) {
-                action.accept(key);
+        int end = range.end().length == 0 ? SkipList.NONE : keys.ceiling(range.end());
+        for (int node = keys.ceiling(range.start()); node != end && node != SkipList.NONE; node = keys.next(node)) {
+            if (keys.wasRead(node)) {
+                action.accept(keys.key(node));
             }
-        });
-    }
-
-    public static NavigableMap<byte[], Slot> within(NavigableMap<byte[], Slot> slots, KeyRange range) {
-        return range.end().length == 0
-                ? slots.tailMap(range.start(), true)
-                : slots.subMap(range.start(), true, range.end(), false);
+        }
     }
 
     /** Declares that no write follows. */
@@ -166,46 +163,48 @@ public final class Memtable {
         }
     }
 
+    /** For the memtable's maker, or for one who knows of a reference that outlasts this call. */
     public void retain() {
         references.incrementAndGet();
     }
 
-    /** The last release gives the memory back to the budget. */
+    /** Takes a reference, unless the last has been released. */
+    public boolean tryRetain() {
+        return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+    }
+
     public void release() {
         if (references.decrementAndGet() == 0) {
             freeze();
+            keys.free();
+            cells.free();
             budget.onFreed(bytes());
         }
     }
 
-    private long add(byte[] key, Cell cell) {
-        deletions += (cell.value() == null || cell.expiry() != 0) ? 1 : 0;
-        Slot slot = slots.putIfAbsent(key, new Slot(cell));
-        if (slot == null) {
-            return KEY_OVERHEAD + key.length + bytesOf(cell);
-        }
-        overwrittenBytes += bytesOf(slot.newest());
-        slot.push(cell);
-        return bytesOf(cell);
+    private int add(byte[] key, long sequence, long writeTime, long expiry, @Nullable ByteString value) {
+        int node = keys.insert(key);
+        int older = keys.cell(node);
+        overwrittenBytes += older == Cells.NONE ? 0 : cells.bytesOf(older);
+        keys.setCell(node, cells.add(sequence, writeTime, expiry, value, older));
+        return node;
     }
 
     /** Each range delete copies those before it. Charging for that flushes before the copying grows slow. */
     private long deleteRange(KeyRange range, long time) {
         rangeTombstones = rangeTombstones.with(new RangeTombstone(range, sequence, time));
-        return KEY_OVERHEAD
-                + CELL_OVERHEAD
+        return RANGE_OVERHEAD
                 + range.start().length
                 + range.end().length
                 + 8L * rangeTombstones.fragments().size();
     }
 
+    private long pagedBytes() {
+        return keys.bytes() + cells.bytes();
+    }
+
     private void grow(long added) {
         bytes.addAndGet(added);
         budget.onGrown(added);
-    }
-
-    private static long bytesOf(Cell cell) {
-        ByteString value = cell.value();
-        return CELL_OVERHEAD + (value == null ? 0L : value.size());
     }
 }

@@ -8,6 +8,8 @@ import io.sinterdb.common.settings.Settings;
 import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.regionserver.cache.BlockCache;
 import io.sinterdb.regionserver.cache.OpenFiles;
+import io.sinterdb.regionserver.memory.PagePool;
+import io.sinterdb.regionserver.memtable.Memtable;
 import io.sinterdb.regionserver.memtable.MemtableBudget;
 import io.sinterdb.regionserver.metrics.Counters;
 import java.util.concurrent.Executor;
@@ -24,6 +26,7 @@ import java.util.concurrent.Executor;
 public record Resources(
         ServerContext context,
         ManifestStore manifests,
+        PagePool pages,
         OpenFiles openFiles,
         MemtableBudget budget,
         Counters counters,
@@ -38,11 +41,13 @@ public record Resources(
         Environment environment = context.environment();
         long heap = Runtime.getRuntime().maxMemory();
         Counters counters = new Counters(context.meters());
-        BlockCache cache =
-                new BlockCache(settings.get(RegionServerSettings.CACHE_SIZE).orElse(heap * 2 / 5));
+        PagePool pages = new PagePool();
+        BlockCache cache = new BlockCache(
+                pages, settings.get(RegionServerSettings.CACHE_SIZE).orElse(heap * 2 / 5));
         return new Resources(
                 context,
                 new ManifestStore(context.objects()),
+                pages,
                 new OpenFiles(context.objects(), cache, counters),
                 new MemtableBudget(
                         settings.get(RegionServerSettings.MEMTABLE_BUDGET).orElse(heap / 4)),
@@ -52,6 +57,11 @@ public record Resources(
                 environment.pool("flush", settings.get(RegionServerSettings.FLUSH_THREADS)),
                 environment.pool("warm", 4),
                 environment.pool("open", 2));
+    }
+
+    /** Returns an empty memtable, above {@code sequence}, that counts against the budget. */
+    public Memtable newMemtable(long sequence) {
+        return new Memtable(pages, budget, sequence);
     }
 
     public ServerCounters report() {

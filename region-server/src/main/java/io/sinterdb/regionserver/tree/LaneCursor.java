@@ -7,7 +7,7 @@ import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.CachedBlock;
+import io.sinterdb.regionserver.cache.MarkedBlock;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ final class LaneCursor implements Cursor {
     private KeyRange bounds = KeyRange.ALL;
     private int index;
     private int finalIndex;
-    private @Nullable CachedBlock block;
+    private @Nullable MarkedBlock block;
     private @Nullable BlockCursor entries;
     private byte[] key = new byte[0];
 
@@ -68,7 +68,7 @@ final class LaneCursor implements Cursor {
 
     @Override
     public Found found() {
-        return requireNonNull(entries).isTombstone() ? Found.ABSENT : new Found(entries.value(), entries.expiry());
+        return new Found(requireNonNull(block).valueOf(requireNonNull(entries)), entries.expiry());
     }
 
     @Override

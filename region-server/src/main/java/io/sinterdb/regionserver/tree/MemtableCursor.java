@@ -1,59 +1,52 @@
 package io.sinterdb.regionserver.tree;
 
-import static java.util.Objects.requireNonNull;
-
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.memtable.Cell;
+import io.sinterdb.regionserver.memtable.Entries;
 import io.sinterdb.regionserver.memtable.Memtable;
-import io.sinterdb.regionserver.memtable.Slot;
-import java.util.Iterator;
-import java.util.Map;
-import java.util.NavigableMap;
-import org.jspecify.annotations.Nullable;
 
 /** Walks a memtable as of its view's sequence number. */
 final class MemtableCursor implements Cursor {
-    private final Iterator<Map.Entry<byte[], Slot>> entries;
-    private final long visibleSequence;
-    private Map.@Nullable Entry<byte[], Slot> entry;
-    private @Nullable Cell cell;
+    private final Entries entries;
+    private final KeyRange range;
+    private final boolean reverse;
+    private byte[] key;
+    private boolean started;
 
     MemtableCursor(Memtable.View view, KeyRange range, boolean reverse) {
-        NavigableMap<byte[], Slot> slots = Memtable.within(view.slots(), range);
-        this.entries = (reverse ? slots.descendingMap() : slots).entrySet().iterator();
-        this.visibleSequence = view.sequence();
+        this.entries = view.entries();
+        this.range = range;
+        this.reverse = reverse;
+        this.key = reverse ? range.end() : range.start();
     }
 
     @Override
     public boolean advance(Access access) {
-        while (entries.hasNext()) {
-            entry = entries.next();
-            cell = entry.getValue().at(visibleSequence);
-            if (cell != null) {
-                return true;
-            }
+        boolean onEntry = reverse ? entries.seekBelow(key) : started ? entries.next() : entries.seek(key);
+        started = true;
+        if (onEntry) {
+            key = entries.key();
         }
-        return false;
+        return onEntry && range.contains(key);
     }
 
     @Override
     public byte[] key() {
-        return requireNonNull(entry).getKey();
+        return key;
     }
 
     @Override
     public long sequence() {
-        return requireNonNull(cell).sequence();
+        return entries.sequence();
     }
 
     @Override
     public Found found() {
-        return new Found(requireNonNull(cell).value(), cell.expiry());
+        return new Found(entries.value(), entries.expiry());
     }
 
     @Override
     public void markRead() {
-        requireNonNull(entry).getValue().markRead();
+        entries.markRead();
     }
 }

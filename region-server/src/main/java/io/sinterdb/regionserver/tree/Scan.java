@@ -6,6 +6,7 @@ import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
 import io.sinterdb.regionserver.cache.BlockCache;
+import io.sinterdb.regionserver.cache.Hold;
 import io.sinterdb.regionserver.cache.WouldBlock;
 import io.sinterdb.regionserver.memtable.Memtable;
 import java.io.IOException;
@@ -43,6 +44,7 @@ public final class Scan implements AutoCloseable {
     private final List<Cursor> behind = new ArrayList<>();
 
     private long scannedBytes;
+    private boolean closed;
     private byte[] key = new byte[0];
     private @Nullable ByteString value;
 
@@ -136,7 +138,10 @@ public final class Scan implements AutoCloseable {
 
     @Override
     public void close() {
-        version.unpin();
+        if (!closed) {
+            closed = true;
+            version.unpin();
+        }
     }
 
     private void fetchFirstBlock(FileView view) {
@@ -145,7 +150,7 @@ public final class Scan implements AutoCloseable {
             KeyRange bounds = view.range().intersect(range);
             int index = reverse ? LaneCursor.lastBlockOf(sorted, bounds) : sorted.findBlock(bounds.start());
             if (index >= 0 && index < sorted.blockCount()) {
-                view.file().block(index, Access.STORAGE);
+                view.file().block(index, Hold.BRIEFLY, Access.STORAGE);
             }
         } catch (IOException e) {
             LOG.debug("The scan itself will meet this failure and report it", e);

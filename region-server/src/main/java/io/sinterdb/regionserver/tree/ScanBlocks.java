@@ -1,7 +1,8 @@
 package io.sinterdb.regionserver.tree;
 
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.CachedBlock;
+import io.sinterdb.regionserver.cache.Hold;
+import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import java.io.IOException;
 import java.util.List;
@@ -18,21 +19,21 @@ final class ScanBlocks {
     private final BooleanSupplier scanIsShort;
     private @Nullable OpenFile aheadFile;
     private int aheadFrom;
-    private List<CachedBlock> ahead = List.of();
+    private List<MarkedBlock> ahead = List.of();
 
     ScanBlocks(BooleanSupplier scanIsShort) {
         this.scanIsShort = scanIsShort;
     }
 
     /** Returns the block at {@code index}. The scan goes on toward {@code finalIndex}, which may lie either way. */
-    CachedBlock get(OpenFile file, int index, int finalIndex, Access access) throws IOException {
+    MarkedBlock get(OpenFile file, int index, int finalIndex, Access access) throws IOException {
         if (scanIsShort.getAsBoolean()) {
-            return file.block(index, access);
+            return file.block(index, Hold.INDEFINITELY, access);
         }
         if (file == aheadFile && index >= aheadFrom && index < aheadFrom + ahead.size()) {
             return ahead.get(index - aheadFrom);
         }
-        CachedBlock cached = file.blockIfCached(index);
+        MarkedBlock cached = file.blockIfCached(index);
         if (cached != null) {
             return cached;
         }

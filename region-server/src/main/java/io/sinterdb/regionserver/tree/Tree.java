@@ -52,15 +52,14 @@ public final class Tree {
         current = nextVersion();
     }
 
+    /** For its files and sizes. Whoever reads keys must {@link #pin} instead. */
     public Version current() {
         return current;
     }
 
-    /** Reads a key from the current version. Throws if it must reach storage and the tree is closed. */
+    /** Reads a key from the current version. Throws if the tree is closed. */
     public Found get(byte[] key, Access access) throws IOException {
-        if (access == Access.MEMORY) {
-            return current.get(key, access);
-        }
+
         Version version = pin();
         try {
             return version.get(key, access);

@@ -4,11 +4,11 @@ import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.CachedBlock;
+import io.sinterdb.regionserver.cache.Hold;
+import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
-import io.sinterdb.regionserver.memtable.Cell;
+import io.sinterdb.regionserver.memtable.Entries;
 import io.sinterdb.regionserver.memtable.Memtable;
-import io.sinterdb.regionserver.memtable.Slot;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -19,8 +19,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The memtables and files that reads use at one moment. A read from memory may use any version as it is. One that
- * may reach storage, or outlast a flush, pins the version, which keeps its files from being deleted.
+ * The memtables and files that reads use at one moment. A reader pins the version, which keeps its memtables from being
+ * freed and its files from being deleted.
  */
 public final class Version {
     private final List<Memtable> memtables;
@@ -55,12 +55,11 @@ public final class Version {
     public @Nullable Found getFromMemtables(byte[] key, Function<Memtable, Memtable.View> viewOf) {
         for (Memtable memtable : memtables) {
             Memtable.View view = viewOf.apply(memtable);
-            Slot slot = view.slots().get(key);
-            Cell cell = slot == null ? null : slot.at(view.sequence());
+            Entries entry = view.entries();
             long deletedAt = view.rangeTombstones().coveringSequence(key);
-            if (slot != null && cell != null && cell.sequence() > deletedAt) {
-                slot.markRead();
-                return new Found(cell.value(), cell.expiry());
+            if (entry.find(key) && entry.sequence() > deletedAt) {
+                entry.markRead();
+                return new Found(entry.value(), entry.expiry());
             }
             if (deletedAt > 0) {
                 return Found.ABSENT;
@@ -92,12 +91,12 @@ public final class Version {
             if (index == sorted.blockCount()) {
                 continue;
             }
-            CachedBlock block = view.file().block(index, access);
+            MarkedBlock block = view.file().block(index, Hold.BRIEFLY, access);
             filesSearched.increment();
             BlockCursor cursor = block.cursor();
             if (cursor.seek(key) && cursor.compareKey(key) == 0 && cursor.sequence() > bestSequence) {
                 block.markRead(cursor.ordinal());
-                best = new Found(cursor.isTombstone() ? null : cursor.value(), cursor.expiry());
+                best = new Found(block.valueOf(cursor), cursor.expiry());
                 bestSequence = cursor.sequence();
             } else {
                 view.file().onWastedSeek();

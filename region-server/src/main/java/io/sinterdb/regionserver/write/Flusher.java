@@ -127,7 +127,10 @@ public final class Flusher {
 
     private void flushNext() {
         Frozen frozen = waiting.peek();
-        if (frozen == null || busy || region.state() == Region.State.CLOSED) {
+        if (frozen == null
+                || busy
+                || region.state() == Region.State.CLOSED
+                || !frozen.memtable().tryRetain()) {
             return;
         }
         busy = true;
@@ -139,7 +142,12 @@ public final class Flusher {
                                         .stream()
                                         .toList())
                 .thenCompose(files -> warmAndCommit(frozen, files))
-                .whenCompleteAsync((done, failure) -> onAttempted(failure), region.loop());
+                .whenCompleteAsync(
+                        (done, failure) -> {
+                            frozen.memtable().release();
+                            onAttempted(failure);
+                        },
+                        region.loop());
     }
 
     private CompletableFuture<Void> warmAndCommit(Frozen frozen, List<FileRef> files) {

@@ -40,8 +40,7 @@ final class PendingWrite {
     }
 
     /** Reads the newest version, logged or not, on the log's thread. Throws {@link WouldBlock} on a miss. */
-    Found read(ByteString key) throws IOException {
-        Version version = target.region().tree().current();
+    Found read(Version version, ByteString key) throws IOException {
         byte[] bytes = key.toByteArray();
         Found found = version.getFromMemtables(bytes, Memtable::applied);
         if (found == null && version.flushedSequence() == fetchedAtFlush) {

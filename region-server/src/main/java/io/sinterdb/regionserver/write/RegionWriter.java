@@ -8,6 +8,7 @@ import io.sinterdb.regionserver.log.Log;
 import io.sinterdb.regionserver.log.LogMark;
 import io.sinterdb.regionserver.memtable.Memtable;
 import io.sinterdb.regionserver.region.Region;
+import io.sinterdb.regionserver.tree.Version;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -115,7 +116,7 @@ public final class RegionWriter {
                 firstWrite,
                 log.end(),
                 histories.save(region.resources().environment().nanoTime()));
-        active = new Memtable(region.resources().budget(), active.sequence());
+        active = region.resources().newMemtable(active.sequence());
         firstWrite = null;
         region.tree().rotate(active);
         flusher.add(frozen);
@@ -132,14 +133,8 @@ public final class RegionWriter {
             pending.result = first;
             return null;
         }
-        LogRecord record = Evaluation.evaluate(
-                pending.write,
-                region,
-                active.sequence() + 1,
-                nowMillis,
-                key -> pending.read(key).valueAt(nowMillis));
+        LogRecord record = evaluateAndApply(pending, nowMillis);
         pending.result = record.getResult();
-        active.apply(record);
         histories.remember(record, nowNanos);
         if (firstWrite == null) {
             firstWrite = log.end();
@@ -169,11 +164,39 @@ public final class RegionWriter {
         }
         if (active.overwrittenBytes() >= active.bytes() / 2
                 && region.config().settings().get(TableSettings.MEMTABLE_COMPACTION)) {
-            active = active.withoutOverwritten();
-            region.tree().replaceActive(active);
+            dropOverwritten();
         }
         if (isOverfull()) {
             rotate();
+        }
+    }
+
+    /** The pin keeps the memtable's memory from being freed under the write, if the region is abandoned meanwhile. */
+    private LogRecord evaluateAndApply(PendingWrite pending, long nowMillis) throws IOException {
+        Version version = region.tree().pin();
+        try {
+            LogRecord record = Evaluation.evaluate(
+                    pending.write,
+                    region,
+                    active.sequence() + 1,
+                    nowMillis,
+                    key -> pending.read(version, key).valueAt(nowMillis));
+            active.apply(record);
+            return record;
+        } finally {
+            version.unpin();
+        }
+    }
+
+    private void dropOverwritten() {
+        Memtable full = active;
+        if (full.tryRetain()) {
+            active = full.withoutOverwritten();
+            // A tree that has closed takes no reference, and then this release frees the copy.
+            active.retain();
+            region.tree().replaceActive(active);
+            active.release();
+            full.release();
         }
     }
 }
