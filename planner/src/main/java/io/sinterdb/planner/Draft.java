@@ -21,7 +21,7 @@ final class Draft {
     private static final long QUIET_MILLIS = 5_000;
 
     /** About what a memtable spends on an entry beyond its key and value. */
-    private static final double ENTRY_OVERHEAD = 56;
+    private static final double ENTRY_OVERHEAD = 72;
 
     private record Claim(int level, long run, Range range) {}
 

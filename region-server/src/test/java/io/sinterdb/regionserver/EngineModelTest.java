@@ -30,6 +30,7 @@ class EngineModelTest {
             strings = {
                 "cache.size=64MiB",
                 "cache.size=8KiB",
+                "block.size=3KiB",
                 "handover.mode=off",
                 "memtable.compaction=true",
                 "memtable.budget=12KiB",

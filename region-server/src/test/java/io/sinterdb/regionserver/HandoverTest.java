@@ -109,6 +109,43 @@ class HandoverTest {
     }
 
     @Test
+    void warmedBlocksHoldTheirPlaceInAFullCacheAsTheirInputsDid() throws IOException {
+        Random random = new Random(Seeds.next());
+        try (Engine engine = new Engine(BY_HAND, "cache.size", "256KiB", "file.target-size", "64MiB")) {
+            engine.load(IntStream.range(0, 8_000), VALUE);
+            // One key in every fifth block is hot, so its one mark says nothing of how hot it is.
+            int[] hot = IntStream.range(0, 70).map(i -> 100 * i).toArray();
+            engine.region.flush();
+            for (int round = 0; round < 30; round++) {
+                engine.missesOf(IntStream.concat(IntStream.of(hot), random.ints(10, 0, 8_000)));
+            }
+
+            engine.region.compact().join();
+            engine.missesOf(random.ints(400, 7_000, 8_000));
+
+            assertThat(engine.missesOf(IntStream.of(hot))).isLessThan(hot.length / 10);
+        }
+    }
+
+    @Test
+    void aScanDoesNotOpenAFileThatItEndsBefore() throws IOException {
+        try (Engine engine = new Engine(BY_HAND)) {
+            for (int first = 0; first < 3_000; first += 1_000) {
+                engine.load(IntStream.range(first, first + 100), VALUE);
+                engine.region.flush();
+            }
+
+            assertThat(engine.region.scan(Engine.range("", "").setLimit(3).build()))
+                    .hasSize(3);
+            assertThat(engine.region.scan(
+                            Engine.range("", "").setReverse(true).setLimit(1).build()))
+                    .hasSize(1);
+
+            assertThat(engine.counters().getCacheMisses()).isEqualTo(2);
+        }
+    }
+
+    @Test
     void aHandoverEndsAtItsDeadline() throws IOException {
         try (Engine engine = new Engine(BY_HAND, "handover.rate", "1B", "handover.deadline", "50ms")) {
             engine.load(IntStream.range(0, 2_000), VALUE);

@@ -79,7 +79,7 @@ public final class TableSettings {
     public static final Setting<Long> HANDOVER_STEP = Setting.table(
             "handover.step-size",
             ValueType.size("1B", "16MiB"),
-            "256KiB",
+            "1MiB",
             "Most bytes that one step of a handover brings into the cache.");
     public static final Setting<Long> HANDOVER_RATE = Setting.table(
             "handover.rate", ValueType.SIZE, "64MiB", "Bytes a second at which a handover warms the cache.");

@@ -10,21 +10,27 @@ import org.jspecify.annotations.Nullable;
  * A block as the cache keeps it: its whole pages in the pool, and the few bytes left over on the heap, so that no room
  * is lost to rounding. Readers work on copies, so it can be freed the moment it is evicted.
  */
-final class CachedBlock {
+public final class CachedBlock {
     /** A larger block stays on the heap and is read in place, since copying it would cost more than the read. */
     private static final int MAX_PAGED_BYTES = 128 << 10;
 
     /** This object and its parts, and Caffeine's entry. */
-    private static final int OVERHEAD_BYTES = 240;
-
-    private static final ThreadLocal<byte[]> LENT = ThreadLocal.withInitial(() -> new byte[MAX_PAGED_BYTES]);
+    private static final int OVERHEAD_BYTES = 256;
 
     private final Arena pages;
     private final int pagedBytes;
     private final byte[] rest;
     private final ReadMarks marks;
+    private final Heat heat = new Heat();
 
-    CachedBlock(PagePool pool, MarkedBlock block) {
+    private final Shelf shelf;
+    private final int index;
+    private volatile BlockCache.Seat seat;
+
+    CachedBlock(PagePool pool, MarkedBlock block, Shelf shelf, int index, BlockCache.Seat seat) {
+        this.shelf = shelf;
+        this.index = index;
+        this.seat = seat;
         ByteBuffer bytes = block.block().bytes();
         int length = bytes.remaining();
         pagedBytes = length > MAX_PAGED_BYTES ? 0 : length - length % PagePool.PAGE_BYTES;
@@ -35,22 +41,32 @@ final class CachedBlock {
         marks = block.marks();
     }
 
-    /** Returns the block, or null if it has just been evicted. */
+    /** Returns the block, which lasts until the buffer's next use, or null if it has just been evicted. */
     @Nullable
-    MarkedBlock open(Hold hold) {
+    MarkedBlock open(BlockBuffer buffer) {
         if (pagedBytes == 0) {
             return new MarkedBlock(Block.wrap(rest, rest.length), marks, false);
         }
         int length = pagedBytes + rest.length;
-        byte[] copy = hold == Hold.BRIEFLY ? LENT.get() : new byte[length];
+        byte[] copy = buffer.withRoomFor(length);
         System.arraycopy(rest, 0, copy, pagedBytes, rest.length);
-        return pages.tryRead(copy, pagedBytes)
-                ? new MarkedBlock(Block.wrap(copy, length), marks, hold == Hold.BRIEFLY)
-                : null;
+        return pages.tryRead(copy, pagedBytes) ? new MarkedBlock(Block.wrap(copy, length), marks, true) : null;
     }
 
     ReadMarks marks() {
         return marks;
+    }
+
+    BlockCache.Seat seat() {
+        return seat;
+    }
+
+    void moveTo(BlockCache.Seat other) {
+        seat = other;
+    }
+
+    Heat heat() {
+        return heat;
     }
 
     int weight() {
@@ -58,6 +74,7 @@ final class CachedBlock {
     }
 
     void free() {
+        shelf.remove(index, this);
         pages.free();
     }
 }

@@ -18,7 +18,7 @@ public final class MarkedBlock {
         this(block, new ReadMarks(block.entryCount()), false);
     }
 
-    /** A block is {@code lent} if its thread will use the buffer again. */
+    /** A block is {@code lent} if it lies in a {@link BlockBuffer}. */
     MarkedBlock(Block block, ReadMarks marks, boolean lent) {
         this.block = block;
         this.marks = marks;

@@ -1,5 +1,7 @@
 package io.sinterdb.regionserver.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.sorted.Block;
@@ -10,13 +12,16 @@ import io.sinterdb.proto.internal.HotBlocks;
 import io.sinterdb.regionserver.metrics.Counters;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.Lock;
 import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import java.util.function.IntUnaryOperator;
+import java.util.function.ObjDoubleConsumer;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,6 +43,7 @@ public final class OpenFile {
     private final Counters counters;
     private final LongAdder wastedSeeks = new LongAdder();
     private volatile @Nullable SortedFile sorted;
+    private volatile Shelf shelf = Shelf.EMPTY;
     private volatile @Nullable Holder holder;
     private volatile Map<Integer, MarkedBlock> staged = Map.of();
 
@@ -69,26 +75,28 @@ public final class OpenFile {
         if (loaded == null) {
             loaded = SortedFile.open(objects, ref);
             cache.chargeMetadata(loaded.memoryBytes());
+            shelf = new Shelf(id, loaded.blockCount());
             sorted = loaded;
         }
         return loaded;
     }
 
-    /** Returns a block for a client's read, and keeps it cached. */
-    public MarkedBlock block(int index, Hold hold, Access access) throws IOException {
-        BlockCache.Key key = keyOf(index);
-        MarkedBlock block = open(cache.get(key), hold);
-        if (block != null) {
+    /** Returns a block for a client's read, and keeps it cached. It lasts until the buffer's next use. */
+    public MarkedBlock block(int index, BlockBuffer buffer, Access access) throws IOException {
+        CachedBlock cached = shelf.get(index);
+        MarkedBlock block = open(cached, buffer);
+        if (cached != null && block != null) {
+            cache.onUse(cached);
             counters.cacheHits.increment();
             return block;
         }
         if (access == Access.MEMORY) {
             throw new WouldBlock();
         }
-        Lock load = cache.loadLock(key);
+        Lock load = cache.loadLock(id, index);
         load.lock();
         try {
-            block = blockIfCached(index);
+            block = blockIfCached(index, buffer);
             if (block != null) {
                 return block;
             }
@@ -100,11 +108,11 @@ public final class OpenFile {
     }
 
     /** Returns a block for a long scan, without making it any likelier to stay cached. */
-    public @Nullable MarkedBlock blockIfCached(int index) {
+    public @Nullable MarkedBlock blockIfCached(int index, BlockBuffer buffer) {
         // Warmed blocks enter the cache before they leave the stage, so the stage comes first.
         MarkedBlock block = staged.get(index);
         if (block == null) {
-            block = open(cache.peek(keyOf(index)), Hold.INDEFINITELY);
+            block = open(shelf.get(index), buffer);
         }
         if (block != null) {
             counters.cacheHits.increment();
@@ -135,14 +143,18 @@ public final class OpenFile {
         return wastedSeeks.sum();
     }
 
-    /** Gives each key in {@code range} that is marked in a cached block. */
-    public void forEachReadKey(KeyRange range, Consumer<byte[]> action) {
-        forEachCached(range, (index, cached) -> {
-            MarkedBlock block = cached.marks().count() == 0 ? null : cached.open(Hold.BRIEFLY);
-            if (block != null) {
-                block.forEachReadKey(range, action);
-            }
-        });
+    /** Gives each key in {@code range} that is marked in a cached block, with its share of that block's uses. */
+    public void forEachReadKey(KeyRange range, ObjDoubleConsumer<byte[]> action) {
+        try (BlockBuffer buffer = BlockBuffer.borrow()) {
+            forEachCached(range, (index, cached) -> {
+                int marks = cached.marks().count();
+                MarkedBlock block = marks == 0 ? null : cached.open(buffer);
+                if (block != null) {
+                    double share = (double) cache.usesOf(cached) / marks;
+                    block.forEachReadKey(range, key -> action.accept(key, share));
+                }
+            });
+        }
     }
 
     /** Lists the cached blocks that overlap {@code range}, with their marks. */
@@ -152,20 +164,23 @@ public final class OpenFile {
                 range,
                 (index, block) -> hot.add(HotBlocks.Block.newBuilder()
                         .setIndex(index)
+                        .setUses(cache.usesOf(block))
                         .addAllMarks(block.marks().toList())
                         .build()));
         return hot;
     }
 
-    /** Evicts the blocks whose last key is in {@code range}. */
-    public void evictEndingIn(KeyRange range) {
+    /** Lists the cached blocks whose last key is in {@code range}. */
+    public List<CachedBlock> cachedEndingIn(KeyRange range) {
+        List<CachedBlock> blocks = new ArrayList<>();
         SortedFile loaded = sorted;
-        if (loaded != null && !range.isEmpty()) {
-            int end = range.end().length == 0 ? loaded.blockCount() : loaded.findBlock(range.end());
-            for (int index = loaded.findBlock(range.start()); index < end; index++) {
-                cache.evict(keyOf(index));
+        int end = loaded == null || range.end().length == 0 ? Integer.MAX_VALUE : loaded.findBlock(range.end());
+        forEachCached(range, (index, block) -> {
+            if (index < end) {
+                blocks.add(block);
             }
-        }
+        });
+        return blocks;
     }
 
     /** Offers blocks to reads before the cache has room for them. */
@@ -173,11 +188,21 @@ public final class OpenFile {
         staged = blocks;
     }
 
-    void cacheWarmed(Map<Integer, MarkedBlock> blocks) {
-        blocks.forEach((index, block) -> {
-            counters.warmedBytes.add(cache.addWarmed(keyOf(index), block));
+    /** Caches the staged blocks in the seats of {@code outgoing}, hottest to hottest, and evicts the rest of those. */
+    void cacheWarmed(Map<Integer, MarkedBlock> blocks, IntUnaryOperator usesOfBlock, List<CachedBlock> outgoing) {
+        List<Integer> heirs = hottestFirst(blocks.keySet(), usesOfBlock::applyAsInt);
+        List<CachedBlock> seated = hottestFirst(outgoing, cache::usesOf);
+        cache.evict(seated.subList(Math.min(heirs.size(), seated.size()), seated.size()));
+        for (int rank = 0; rank < heirs.size(); rank++) {
+            int index = heirs.get(rank);
+            MarkedBlock block = requireNonNull(blocks.get(index));
+            int uses = usesOfBlock.applyAsInt(index);
+            CachedBlock cached = rank < seated.size()
+                    ? cache.succeed(seated.get(rank), shelf, index, block, uses)
+                    : cache.add(shelf, index, block, uses);
+            counters.warmedBytes.add(cached.weight());
             counters.warmedBlocks.increment();
-        });
+        }
         staged = Map.of();
     }
 
@@ -186,7 +211,7 @@ public final class OpenFile {
         if (loaded == null) {
             return;
         }
-        evictEndingIn(KeyRange.ALL);
+        cache.evict(cachedEndingIn(KeyRange.ALL));
         sorted = null;
         cache.chargeMetadata(-loaded.memoryBytes());
         try {
@@ -224,7 +249,7 @@ public final class OpenFile {
         }
         int last = range.end().length == 0 ? Integer.MAX_VALUE : loaded.findBlock(range.end());
         for (int index = loaded.findBlock(range.start()); index <= Math.min(last, loaded.blockCount() - 1); index++) {
-            CachedBlock block = cache.peek(keyOf(index));
+            CachedBlock block = shelf.get(index);
             if (block != null) {
                 action.accept(index, block);
             }
@@ -234,11 +259,11 @@ public final class OpenFile {
     /** Caches a block that was just fetched, and returns it with the marks of the cache's copy. */
     private MarkedBlock keep(int index, Block block) {
         return new MarkedBlock(
-                block, cache.add(keyOf(index), new MarkedBlock(block)).marks(), false);
+                block, cache.add(shelf, index, new MarkedBlock(block), 1).marks(), false);
     }
 
-    private static @Nullable MarkedBlock open(@Nullable CachedBlock cached, Hold hold) {
-        return cached == null ? null : cached.open(hold);
+    private static @Nullable MarkedBlock open(@Nullable CachedBlock cached, BlockBuffer buffer) {
+        return cached == null ? null : cached.open(buffer);
     }
 
     private void onMiss(Access access, int blocks) {
@@ -248,7 +273,12 @@ public final class OpenFile {
         counters.cacheMisses.add(blocks);
     }
 
-    private BlockCache.Key keyOf(int index) {
-        return new BlockCache.Key(id, index);
+    /** Takes each figure once, since readers change them during the sort. */
+    private static <T> List<T> hottestFirst(Collection<T> items, ToIntFunction<T> uses) {
+        return items.stream()
+                .map(item -> Map.entry(item, uses.applyAsInt(item)))
+                .sorted(Map.Entry.<T, Integer>comparingByValue().reversed())
+                .map(Map.Entry::getKey)
+                .toList();
     }
 }

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.function.Consumer;
+import java.util.function.ObjDoubleConsumer;
 
 /**
  * One step's worth of a file's hot blocks on their way into the cache: chosen, fetched, marked, then cached.
@@ -24,15 +24,23 @@ import java.util.function.Consumer;
 public final class Warming {
     /** Where the keys that were read come from: a memtable, or a compaction's cached inputs. */
     public interface ReadKeys {
-        void forEach(KeyRange range, Consumer<byte[]> action);
+        /** Gives each key with the number of times that it was lately read, as far as that is known. */
+        void forEach(KeyRange range, ObjDoubleConsumer<byte[]> action);
     }
 
     /** A step looks at no more than this many times its size, so that it ends soon even in a cold stretch. */
     private static final int MAX_STRIDES = 64;
 
+    /** What a chosen block inherits: the keys that were read, or else another server's marks, and their uses. */
+    private static final class Legacy {
+        final List<byte[]> keys = new ArrayList<>();
+        List<Long> marks = List.of();
+        double uses;
+    }
+
     private final OpenFile file;
     private final SortedFile sorted;
-    private final NavigableMap<Integer, Consumer<MarkedBlock>> markers = new TreeMap<>();
+    private final NavigableMap<Integer, Legacy> legacies = new TreeMap<>();
     private final Map<Integer, MarkedBlock> fetched = new TreeMap<>();
     private int endBlock;
     private long bytes;
@@ -55,13 +63,17 @@ public final class Warming {
     /** Chooses the blocks that another server has cached. */
     public static Warming of(OpenFile file, List<HotBlocks.Block> blocks) throws IOException {
         Warming step = new Warming(file);
-        blocks.forEach(
-                hot -> step.markers.put(hot.getIndex(), block -> block.marks().addAll(hot.getMarksList())));
+        for (HotBlocks.Block hot : blocks) {
+            Legacy legacy = new Legacy();
+            legacy.marks = hot.getMarksList();
+            legacy.uses = hot.getUses();
+            step.legacies.put(hot.getIndex(), legacy);
+        }
         return step;
     }
 
     public List<Integer> chosenBlocks() {
-        return List.copyOf(markers.keySet());
+        return List.copyOf(legacies.keySet());
     }
 
     public long bytes() {
@@ -97,7 +109,7 @@ public final class Warming {
         }
         for (int from : chosen) {
             int to = from;
-            while (markers.containsKey(to) && !fetched.containsKey(to)) {
+            while (legacies.containsKey(to) && !fetched.containsKey(to)) {
                 to++;
             }
             List<Block> run = to > from ? sorted.readBlocks(from, to) : List.of();
@@ -113,7 +125,11 @@ public final class Warming {
     }
 
     public void cache() {
-        file.cacheWarmed(fetched);
+        cacheInPlaceOf(List.of());
+    }
+
+    public void cacheInPlaceOf(List<CachedBlock> outgoing) {
+        file.cacheWarmed(fetched, index -> (int) Math.round(requireNonNull(legacies.get(index)).uses), outgoing);
     }
 
     private void chooseAmongNext(long strideBytes, ReadKeys readKeys) {
@@ -123,26 +139,26 @@ public final class Warming {
             looked += sorted.rawBytes(endBlock++);
         } while (!endsFile() && looked + sorted.rawBytes(endBlock) <= strideBytes);
 
-        Map<Integer, List<byte[]>> keysByBlock = new TreeMap<>();
-        readKeys.forEach(new KeyRange(start, endKey()), key -> {
+        readKeys.forEach(new KeyRange(start, endKey()), (key, uses) -> {
             // A key that was read may since have been deleted.
             if (sorted.mayContain(SortedFile.hash(key))) {
-                keysByBlock
-                        .computeIfAbsent(sorted.findBlock(key), index -> new ArrayList<>())
-                        .add(key);
+                Legacy legacy = legacies.computeIfAbsent(sorted.findBlock(key), this::choose);
+                legacy.keys.add(key);
+                legacy.uses += uses;
             }
         });
-        keysByBlock.forEach((index, keys) -> {
-            markers.put(index, block -> carryMarks(keys, block));
-            bytes += sorted.rawBytes(index);
-        });
+    }
+
+    private Legacy choose(int index) {
+        bytes += sorted.rawBytes(index);
+        return new Legacy();
     }
 
     /** Without this, the next compaction would take the block for a cold one. */
     private static void carryMarks(List<byte[]> keys, MarkedBlock block) {
         keys.sort(Keys.ORDER);
         BlockCursor cursor = block.cursor();
-        boolean more = cursor.seek(keys.get(0));
+        boolean more = cursor.next();
         for (byte[] key : keys) {
             while (more && cursor.compareKey(key) < 0) {
                 more = cursor.next();
@@ -155,7 +171,9 @@ public final class Warming {
 
     private void accept(int index, Block block) {
         MarkedBlock cached = new MarkedBlock(block);
-        requireNonNull(markers.get(index)).accept(cached);
+        Legacy legacy = requireNonNull(legacies.get(index));
+        cached.marks().addAll(legacy.marks);
+        carryMarks(legacy.keys, cached);
         fetched.put(index, cached);
     }
 }

@@ -1,48 +1,31 @@
 package io.sinterdb.regionserver.data;
 
-import com.google.protobuf.ByteString;
-import io.micrometer.core.instrument.Timer;
 import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.rpc.ServiceException;
-import io.sinterdb.common.runtime.Environment;
 import io.sinterdb.common.security.Grants;
 import io.sinterdb.common.security.Right;
 import io.sinterdb.proto.internal.Call;
 import io.sinterdb.proto.internal.Reply;
-import io.sinterdb.proto.internal.ScanPage;
 import io.sinterdb.proto.v1.Failure.Code;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.WouldBlock;
 import io.sinterdb.regionserver.hosting.HostedRegion;
 import io.sinterdb.regionserver.hosting.Incarnation;
-import io.sinterdb.regionserver.metrics.Counters;
-import io.sinterdb.regionserver.region.Problems;
 import io.sinterdb.regionserver.region.Region;
 import io.sinterdb.regionserver.write.ReplySink;
-import java.io.IOException;
-import java.util.concurrent.TimeUnit;
 
 /**
- * One client's calls. Whatever memory can answer is answered on the calling thread; only a read that misses the
- * cache moves to another.
+ * One client's calls. Whatever memory can answer is answered on the calling thread; only a read that misses the cache
+ * moves to another.
  */
 public final class Session implements AutoCloseable {
-    private interface Read {
-        Reply.Builder run(Access access) throws IOException;
-    }
-
     private final RegionData data;
     private final Grants grants;
     private final ReplySink replies;
-    private final Environment environment;
-    private final Counters counters;
 
     Session(RegionData data, Grants grants, ReplySink replies) {
         this.data = data;
         this.grants = grants;
         this.replies = replies;
-        this.environment = data.resources().environment();
-        this.counters = data.resources().counters();
     }
 
     /** Never blocks, and gives exactly one reply. The caller flushes those that it gives at once. */
@@ -80,18 +63,7 @@ public final class Session implements AutoCloseable {
             throw Region.notServing(region.id());
         }
         region.load().onGet(call.getGet());
-        answer(
-                call,
-                region,
-                counters.gets,
-                true,
-                access -> {
-                    ByteString value = region.tree().get(key, access).valueAt(environment.currentTimeMillis());
-                    return value == null
-                            ? Reply.newBuilder()
-                            : Reply.newBuilder().setValue(value);
-                },
-                () -> {});
+        answer(new Read.Get(call.getId(), region, key));
     }
 
     private void write(Call call) {
@@ -108,17 +80,7 @@ public final class Session implements AutoCloseable {
     }
 
     private void page(Call call, Scanner scanner) {
-        answer(
-                call,
-                scanner.region(),
-                counters.scanPages,
-                scanner.isBrief(),
-                access -> {
-                    ScanPage.Builder page = scanner.nextPage(access);
-                    return Reply.newBuilder()
-                            .setPage(page.setScanner(data.scanners().putBack(scanner)));
-                },
-                () -> data.scanners().discard(scanner));
+        answer(new Read.Page(call.getId(), scanner, data.scanners()));
     }
 
     private Region readable(Call call) {
@@ -127,43 +89,18 @@ public final class Session implements AutoCloseable {
         return region;
     }
 
-    private void answer(Call call, Region region, Timer latency, boolean tryHere, Read read, Runnable onFailed) {
-        long startNanos = environment.nanoTime();
-        if (tryHere && attempt(call, region, latency, startNanos, read, Access.MEMORY, onFailed)) {
+    private void answer(Read read) {
+        if (read.isBrief() && read.tryAnswer(Access.MEMORY, replies)) {
             return;
         }
         try {
             data.offload(() -> {
-                attempt(call, region, latency, startNanos, read, Access.STORAGE, onFailed);
+                read.tryAnswer(Access.STORAGE, replies);
                 replies.flush();
             });
         } catch (ServiceException overloaded) {
-            onFailed.run();
+            read.abandon();
             throw overloaded;
         }
-    }
-
-    /** Returns whether it gave a reply. */
-    private boolean attempt(
-            Call call, Region region, Timer latency, long startNanos, Read read, Access access, Runnable onFailed) {
-        try {
-            if (replies.isCongested()) {
-                throw new ServiceException(Code.OVERLOADED, "this client is not taking its replies");
-            }
-            Reply reply = read.run(access).setId(call.getId()).build();
-            latency.record(environment.nanoTime() - startNanos, TimeUnit.NANOSECONDS);
-            replies.add(reply);
-        } catch (WouldBlock miss) {
-            return false;
-        } catch (IOException | RuntimeException e) {
-            onFailed.run();
-            // A closed region's files may be gone, which is no fault of theirs.
-            ServiceException failure = region.takesReads() ? ServiceException.of(e) : Region.notServing(region.id());
-            if (failure.code() == Code.CORRUPT || failure.code() == Code.INTERNAL) {
-                region.problems().report(Problems.Activity.READ, e);
-            }
-            replies.addFailure(call.getId(), failure);
-        }
-        return true;
     }
 }

@@ -8,16 +8,18 @@ import io.sinterdb.common.runtime.Environment;
 import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.settings.TableSettings;
+import io.sinterdb.regionserver.cache.CachedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import io.sinterdb.regionserver.cache.Warming;
 import io.sinterdb.regionserver.region.Region;
 import io.sinterdb.regionserver.region.Resources;
 import io.sinterdb.regionserver.tree.Frontier;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
+import java.util.function.ObjDoubleConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -109,7 +111,7 @@ final class Handover {
         if (!ended.isDone()) {
             deadline.cancel();
             region.tree().removeFrontier(frontier.job());
-            evictInputsIn(frontier.range().withStart(frontier.key()));
+            resources.openFiles().cache().evict(cachedInputsIn(frontier.range().withStart(frontier.key())));
             resources.openFiles().release(inputs);
             resources.openFiles().release(outputs);
             holders.release();
@@ -126,10 +128,7 @@ final class Handover {
         step.stage();
         frontier = frontier.at(to);
         region.tree().advance(frontier);
-        if (to.length > 0) {
-            evictInputsIn(new KeyRange(from, to));
-        }
-        step.cache();
+        step.cacheInPlaceOf(to.length > 0 ? cachedInputsIn(new KeyRange(from, to)) : List.of());
 
         nextBlock = step.endsFile() ? 0 : step.endBlock();
         output += step.endsFile() ? 1 : 0;
@@ -137,7 +136,7 @@ final class Handover {
         resources.environment().schedule(pause, region.loop(), this::step);
     }
 
-    private void forEachReadKey(Frontier before, KeyRange range, Consumer<byte[]> action) {
+    private void forEachReadKey(Frontier before, KeyRange range, ObjDoubleConsumer<byte[]> action) {
         KeyRange ahead = range.intersect(KeyRange.ALL.withStart(before.key()));
         for (int i = 0; i < inputs.size(); i++) {
             inputs.get(i)
@@ -147,11 +146,13 @@ final class Handover {
     }
 
     /** Stays within each reference's bounds, since the rest of a shared file is another region's. */
-    private void evictInputsIn(KeyRange range) {
+    private List<CachedBlock> cachedInputsIn(KeyRange range) {
+        List<CachedBlock> blocks = new ArrayList<>();
         for (int i = 0; i < inputs.size(); i++) {
-            inputs.get(i)
-                    .evictEndingIn(
-                            range.intersect(FileRefs.range(frontier.inputs().get(i))));
+            blocks.addAll(inputs.get(i)
+                    .cachedEndingIn(
+                            range.intersect(FileRefs.range(frontier.inputs().get(i)))));
         }
+        return blocks;
     }
 }

@@ -181,7 +181,11 @@ final class Recovery {
 
     /** Replay bounds its own memory, so that it neither waits for other regions' flushes nor stalls their writes. */
     private Memtable scratchMemtable(long sequence) {
-        Memtable scratch = new Memtable(resources.pages(), new MemtableBudget(Long.MAX_VALUE), sequence);
+        Memtable scratch = new Memtable(
+                resources.pages(),
+                new MemtableBudget(Long.MAX_VALUE),
+                sequence,
+                resources.environment().randomLong());
         scratch.retain();
         return scratch;
     }

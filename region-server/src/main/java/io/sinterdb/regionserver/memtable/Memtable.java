@@ -29,6 +29,7 @@ public final class Memtable {
 
     private final PagePool pool;
     private final MemtableBudget budget;
+    private final long salt;
     private final SkipList keys;
     private final Cells cells;
     private final AtomicInteger references = new AtomicInteger();
@@ -43,11 +44,12 @@ public final class Memtable {
     private long deletions;
     private long firstDeletionMillis;
 
-    /** Starts empty, above {@code sequence}. It holds no memory until it is written to. */
-    public Memtable(PagePool pool, MemtableBudget budget, long sequence) {
+    /** Starts empty, above {@code sequence}. It holds no pages until it is written to. The salt should be random. */
+    public Memtable(PagePool pool, MemtableBudget budget, long sequence, long salt) {
+        this.salt = salt;
         this.pool = pool;
         this.budget = budget;
-        this.keys = new SkipList(pool);
+        this.keys = new SkipList(pool, salt);
         this.cells = new Cells(pool);
         this.sequence = sequence;
         this.published = new View(this, sequence, rangeTombstones);
@@ -75,22 +77,22 @@ public final class Memtable {
 
     public void apply(LogRecord record) {
         sequence = record.getSequence();
-        long pagedBefore = pagedBytes();
+        long before = entryBytes();
         // A failed condition changes nothing, but holds the log until a flush saves its result.
-        long unpaged = record.getChangesCount() == 0 ? Cells.HEADER_BYTES : 0;
+        long other = record.getChangesCount() == 0 ? Cells.HEADER_BYTES : 0;
         for (LogRecord.Change change : record.getChangesList()) {
             byte[] key = change.getKey().toByteArray();
             if (!change.hasValue() && firstDeletionMillis == 0) {
                 firstDeletionMillis = record.getTime();
             }
             if (change.hasRangeEnd()) {
-                unpaged += deleteRange(new KeyRange(key, change.getRangeEnd().toByteArray()), record.getTime());
+                other += deleteRange(new KeyRange(key, change.getRangeEnd().toByteArray()), record.getTime());
             } else {
                 deletions += (!change.hasValue() || change.getExpiry() != 0) ? 1 : 0;
                 add(key, sequence, record.getTime(), change.getExpiry(), change.hasValue() ? change.getValue() : null);
             }
         }
-        grow(pagedBytes() - pagedBefore + unpaged);
+        grow(entryBytes() - before + other);
     }
 
     public long sequence() {
@@ -117,7 +119,7 @@ public final class Memtable {
 
     /** Copies the newest version of each key. Scans that need the older ones keep this memtable. */
     public Memtable withoutOverwritten() {
-        Memtable copy = new Memtable(pool, budget, sequence);
+        Memtable copy = new Memtable(pool, budget, sequence, salt);
         for (Entries entry = applied().entries(); entry.next(); ) {
             int node = copy.add(entry.key(), entry.sequence(), entry.writeTime(), entry.expiry(), entry.value());
             if (entry.wasRead()) {
@@ -127,7 +129,7 @@ public final class Memtable {
         copy.rangeTombstones = rangeTombstones;
         copy.deletions = deletions;
         copy.firstDeletionMillis = firstDeletionMillis;
-        copy.grow(bytes() - pagedBytes() + copy.pagedBytes());
+        copy.grow(bytes() - entryBytes() + copy.entryBytes());
         copy.publish();
         return copy;
     }
@@ -199,7 +201,7 @@ public final class Memtable {
                 + 8L * rangeTombstones.fragments().size();
     }
 
-    private long pagedBytes() {
+    private long entryBytes() {
         return keys.bytes() + cells.bytes();
     }
 

@@ -21,25 +21,32 @@ final class SkipList {
 
     private static final int MAX_HEIGHT = 14;
     private static final int WAS_READ = 1 << 24;
+    private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     private final Arena arena;
+    private final NodeTable table = new NodeTable();
+    private final long salt;
     private final AtomicIntegerArray head = new AtomicIntegerArray(MAX_HEIGHT);
 
     // The writer's alone.
     private final int[] before = new int[MAX_HEIGHT];
     private long dice;
 
-    SkipList(PagePool pool) {
-        arena = new Arena(pool);
+    /** A random {@code salt} keeps anyone from choosing keys whose hashes collide. */
+    SkipList(PagePool pool, long salt) {
+        this.arena = new Arena(pool);
+        this.salt = salt;
     }
 
     /** Returns the key's node. A new one has no cell yet. */
     int insert(byte[] key) {
         long[] words = wordsOf(key);
-        int found = next(lastBelow(words, key.length, before));
-        if (found != NONE && compare(found, words, key.length) == 0) {
+        int hash = hash(words, key.length);
+        int found = find(hash, words, key.length);
+        if (found != NONE) {
             return found;
         }
+        lastBelow(words, key.length, before);
         int height = nextHeight();
         int linkBytes = (height + 1) / 2 * Long.BYTES;
         long address = arena.extend(linkBytes + (1 + words.length) * Long.BYTES) + linkBytes;
@@ -54,19 +61,25 @@ final class SkipList {
             setLink(node, level, link(before[level], level));
             setLink(before[level], level, node);
         }
+        table.add(hash, node);
         return node;
     }
 
     /** Returns the node of this very key, if there is one. */
     int find(byte[] key) {
         long[] words = wordsOf(key);
-        int node = ceiling(words, key.length);
-        return node != NONE && compare(node, words, key.length) == 0 ? node : NONE;
+        return find(hash(words, key.length), words, key.length);
     }
 
     /** Returns the first node whose key is at least {@code key}. */
     int ceiling(byte[] key) {
-        return ceiling(wordsOf(key), key.length);
+        long[] words = wordsOf(key);
+        int node = next(lastBelow(words, key.length, null));
+        // The writer may just have put smaller keys behind the node that the search found.
+        while (node != NONE && compare(node, words, key.length) < 0) {
+            node = next(node);
+        }
+        return node;
     }
 
     /** Returns the last node whose key is below {@code key}. */
@@ -113,20 +126,24 @@ final class SkipList {
     }
 
     long bytes() {
-        return arena.size();
+        return arena.size() + table.bytes();
     }
 
     void free() {
         arena.free();
     }
 
-    private int ceiling(long[] words, int length) {
-        int node = next(lastBelow(words, length, null));
-        // The writer may just have put smaller keys behind the node that the search found.
-        while (node != NONE && compare(node, words, length) < 0) {
-            node = next(node);
+    private int find(int hash, long[] words, int length) {
+        return table.find(hash, node -> compare(node, words, length) == 0);
+    }
+
+    private int hash(long[] words, int length) {
+        long hash = salt + length;
+        for (long word : words) {
+            hash ^= word;
+            hash = Math.multiplyHigh(hash, GOLDEN_RATIO) ^ (hash * GOLDEN_RATIO);
         }
-        return node;
+        return Long.hashCode(hash);
     }
 
     /** Notes in {@code path}, for each level, the last node there that is below the key. */

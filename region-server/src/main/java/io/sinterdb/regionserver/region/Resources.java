@@ -61,7 +61,7 @@ public record Resources(
 
     /** Returns an empty memtable, above {@code sequence}, that counts against the budget. */
     public Memtable newMemtable(long sequence) {
-        return new Memtable(pages, budget, sequence);
+        return new Memtable(pages, budget, sequence, environment().randomLong());
     }
 
     public ServerCounters report() {

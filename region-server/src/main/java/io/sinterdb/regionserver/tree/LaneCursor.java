@@ -76,6 +76,16 @@ final class LaneCursor implements Cursor {
         requireNonNull(block).markRead(requireNonNull(entries).ordinal());
     }
 
+    /** The range of the file that the scan comes to first. */
+    KeyRange firstRange() {
+        return files.get(reverse ? files.size() - 1 : 0).range();
+    }
+
+    /** Whether the lane may hold a key that the scan comes to no later than this one. */
+    boolean beginsBy(byte[] key) {
+        return reverse ? firstRange().endsAfter(key) : Keys.compare(firstRange().start(), key) <= 0;
+    }
+
     static int lastBlockOf(SortedFile sorted, KeyRange bounds) {
         return Math.min(
                 sorted.blockCount() - 1, bounds.end().length == 0 ? Integer.MAX_VALUE : sorted.findBlock(bounds.end()));

@@ -5,13 +5,14 @@ import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
+import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.BlockCache;
-import io.sinterdb.regionserver.cache.Hold;
 import io.sinterdb.regionserver.cache.WouldBlock;
 import io.sinterdb.regionserver.memtable.Memtable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.concurrent.Executor;
@@ -43,6 +44,10 @@ public final class Scan implements AutoCloseable {
     /** Cursors that stand on the current key. They move only when the next is wanted, which may be never. */
     private final List<Cursor> behind = new ArrayList<>();
 
+    /** Lanes that start further on, nearest first. During a handover, most scans end before they reach the inputs. */
+    private final PriorityQueue<LaneCursor> ahead;
+
+    private final List<BlockBuffer> buffers = new ArrayList<>();
     private long scannedBytes;
     private boolean closed;
     private byte[] key = new byte[0];
@@ -65,6 +70,10 @@ public final class Scan implements AutoCloseable {
             int order = reverse ? Keys.compare(b.key(), a.key()) : Keys.compare(a.key(), b.key());
             return order != 0 ? order : Long.compare(b.sequence(), a.sequence());
         });
+        this.ahead = new PriorityQueue<>(
+                reverse
+                        ? Comparator.comparing(LaneCursor::firstRange, (a, b) -> KeyRange.compareEnds(b.end(), a.end()))
+                        : Comparator.comparing(LaneCursor::firstRange, KeyRange.BY_START));
         rewind();
     }
 
@@ -72,13 +81,17 @@ public final class Scan implements AutoCloseable {
     public void rewind() {
         cursors.clear();
         behind.clear();
+        ahead.clear();
+        returnBuffers();
         scannedBytes = 0;
         memtables.forEach(view -> behind.add(new MemtableCursor(view, range, reverse)));
         int seeks = 0;
         for (int age = version.lanes().size() - 1; age >= 0; age--) {
             List<FileView> files = version.lanes().get(age).overlapping(range);
             if (!files.isEmpty()) {
-                behind.add(new LaneCursor(files, range, reverse, new ScanBlocks(this::isShort)));
+                BlockBuffer buffer = BlockBuffer.borrow();
+                buffers.add(buffer);
+                ahead.add(new LaneCursor(files, range, reverse, new ScanBlocks(this::isShort, buffer)));
                 if (++seeks > FREE_SEEKS) {
                     files.get(reverse ? files.size() - 1 : 0).file().onWastedSeek();
                 }
@@ -107,6 +120,14 @@ public final class Scan implements AutoCloseable {
             }
         }
         behind.clear();
+        while (!ahead.isEmpty()
+                && (cursors.isEmpty()
+                        || ahead.element().beginsBy(cursors.element().key()))) {
+            LaneCursor lane = ahead.remove();
+            if (lane.advance(access)) {
+                cursors.add(lane);
+            }
+        }
         Cursor newest = cursors.poll();
         if (newest == null) {
             return false;
@@ -140,6 +161,7 @@ public final class Scan implements AutoCloseable {
     public void close() {
         if (!closed) {
             closed = true;
+            returnBuffers();
             version.unpin();
         }
     }
@@ -150,13 +172,20 @@ public final class Scan implements AutoCloseable {
             KeyRange bounds = view.range().intersect(range);
             int index = reverse ? LaneCursor.lastBlockOf(sorted, bounds) : sorted.findBlock(bounds.start());
             if (index >= 0 && index < sorted.blockCount()) {
-                view.file().block(index, Hold.BRIEFLY, Access.STORAGE);
+                try (BlockBuffer buffer = BlockBuffer.borrow()) {
+                    view.file().block(index, buffer, Access.STORAGE);
+                }
             }
         } catch (IOException e) {
             LOG.debug("The scan itself will meet this failure and report it", e);
         } finally {
             version.unpin();
         }
+    }
+
+    private void returnBuffers() {
+        buffers.forEach(BlockBuffer::close);
+        buffers.clear();
     }
 
     private boolean isShort() {

@@ -1,7 +1,7 @@
 package io.sinterdb.regionserver.tree;
 
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.Hold;
+import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import java.io.IOException;
@@ -17,23 +17,25 @@ final class ScanBlocks {
     private static final int MAX_READ_AHEAD_BYTES = 512 << 10;
 
     private final BooleanSupplier scanIsShort;
+    private final BlockBuffer buffer;
     private @Nullable OpenFile aheadFile;
     private int aheadFrom;
     private List<MarkedBlock> ahead = List.of();
 
-    ScanBlocks(BooleanSupplier scanIsShort) {
+    ScanBlocks(BooleanSupplier scanIsShort, BlockBuffer buffer) {
         this.scanIsShort = scanIsShort;
+        this.buffer = buffer;
     }
 
     /** Returns the block at {@code index}. The scan goes on toward {@code finalIndex}, which may lie either way. */
     MarkedBlock get(OpenFile file, int index, int finalIndex, Access access) throws IOException {
         if (scanIsShort.getAsBoolean()) {
-            return file.block(index, Hold.INDEFINITELY, access);
+            return file.block(index, buffer, access);
         }
         if (file == aheadFile && index >= aheadFrom && index < aheadFrom + ahead.size()) {
             return ahead.get(index - aheadFrom);
         }
-        MarkedBlock cached = file.blockIfCached(index);
+        MarkedBlock cached = file.blockIfCached(index, buffer);
         if (cached != null) {
             return cached;
         }

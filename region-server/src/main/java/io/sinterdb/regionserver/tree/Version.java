@@ -4,7 +4,7 @@ import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.Hold;
+import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import io.sinterdb.regionserver.memtable.Entries;
@@ -68,8 +68,14 @@ public final class Version {
         return null;
     }
 
-    /** The highest sequence number wins, so a file is skipped only if it has none above the best so far. */
     public Found getFromFiles(byte[] key, Access access) throws IOException {
+        try (BlockBuffer buffer = BlockBuffer.borrow()) {
+            return searchLanes(key, buffer, access);
+        }
+    }
+
+    /** The highest sequence number wins, so a file is skipped only if it has none above the best so far. */
+    private Found searchLanes(byte[] key, BlockBuffer buffer, Access access) throws IOException {
         long hash = SortedFile.hash(key);
         Found best = Found.ABSENT;
         long bestSequence = 0;
@@ -91,7 +97,7 @@ public final class Version {
             if (index == sorted.blockCount()) {
                 continue;
             }
-            MarkedBlock block = view.file().block(index, Hold.BRIEFLY, access);
+            MarkedBlock block = view.file().block(index, buffer, access);
             filesSearched.increment();
             BlockCursor cursor = block.cursor();
             if (cursor.seek(key) && cursor.compareKey(key) == 0 && cursor.sequence() > bestSequence) {

@@ -167,7 +167,11 @@ public final class Flusher {
         try {
             int blocks = file.load().blockCount();
             for (int next = 0; wanted && next < blocks && resources.budget().pressure() < 1; ) {
-                Warming step = Warming.of(file, next, WARM_STEP_BYTES, memtable::forEachReadKey);
+                Warming step = Warming.of(
+                        file,
+                        next,
+                        WARM_STEP_BYTES,
+                        (range, action) -> memtable.forEachReadKey(range, key -> action.accept(key, 1)));
                 step.fetch(List.of());
                 step.cache();
                 next = step.endBlock();
