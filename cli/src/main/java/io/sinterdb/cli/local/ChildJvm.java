@@ -29,12 +29,21 @@ public final class ChildJvm {
         return java(heapMib, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1");
     }
 
-    static List<String> ofRegionServer(Settings settings, int servers) {
+    public static List<String> ofRegionServer(Settings settings, int servers) {
         long heap = regionServerHeap(settings, memoryBytes() / (2L * servers + 2));
-        return java(heap / MIB, "-XX:+UseG1GC", "-XX:MaxGCPauseMillis=20");
+        // As bin/sinter gives them, which says why.
+        return java(
+                heap / MIB,
+                "-XX:+UseG1GC",
+                "-XX:MaxGCPauseMillis=20",
+                "-XX:MaxNewSize=" + (Runtime.getRuntime().availableProcessors() > 4 ? 256 : 64) + "m",
+                "-XX:MaxInlineLevel=6",
+                "-XX:MaxRecursiveInlineLevel=0",
+                "-XX:FreqInlineSize=120",
+                "-XX:InlineSmallCode=1000");
     }
 
-    static List<String> ofCompactionServer(int servers) {
+    public static List<String> ofCompactionServer(int servers) {
         long heap = Math.max(256 * MIB, Math.min(2048 * MIB, memoryBytes() / (4L * servers + 4)));
         return java(heap / MIB, "-XX:+UseSerialGC");
     }
