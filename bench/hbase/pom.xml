@@ -27,9 +27,14 @@
       <version>0.17.0</version>
     </dependency>
     <dependency>
-      <groupId>org.hdrhistogram</groupId>
-      <artifactId>HdrHistogram</artifactId>
-      <version>2.2.2</version>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.14.1</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jspecify</groupId>
+      <artifactId>jspecify</artifactId>
+      <version>1.0.1</version>
     </dependency>
   </dependencies>
 
@@ -38,6 +43,18 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
+        <configuration>
+          <!-- The second root is only for the Client interface, which this project implements. -->
+          <compileSourceRoots>
+            <root>${project.basedir}/src/main/java</root>
+            <root>${project.basedir}/../src/main/java</root>
+          </compileSourceRoots>
+          <includes>
+            <include>io/sinterdb/bench/hbase/*.java</include>
+            <include>io/sinterdb/bench/store/Client.java</include>
+          </includes>
+          <proc>none</proc>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

@@ -2,8 +2,11 @@ package io.sinterdb.bench;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
+import io.sinterdb.bench.handover.HandoverBenchmark;
 import io.sinterdb.bench.merge.MergeBenchmark;
+import io.sinterdb.bench.micro.MicroBenchmark;
 import io.sinterdb.bench.policies.PoliciesBenchmark;
+import io.sinterdb.bench.scale.ScaleBenchmark;
 import io.sinterdb.bench.ycsb.YcsbBenchmark;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -18,8 +21,11 @@ import picocli.CommandLine.Command;
         showDefaultValues = true,
         footer = "%nExit status: 0 every target met; 1 a target missed; 2 bad usage; 3 the run failed.",
         subcommands = {
+            HandoverBenchmark.class,
             MergeBenchmark.class,
+            MicroBenchmark.class,
             PoliciesBenchmark.class,
+            ScaleBenchmark.class,
             YcsbBenchmark.class,
         })
 public final class Bench {

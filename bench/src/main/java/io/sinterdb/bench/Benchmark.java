@@ -30,6 +30,13 @@ public abstract class Benchmark implements Callable<Integer> {
         }
     }
 
+    /** The checkout from which the benchmark was started, for the peers and commands that it runs. */
+    protected final Path checkout() {
+        Path root = Path.of(System.getProperty("sinter.root", ".")).toAbsolutePath();
+        require(Files.isDirectory(root.resolve("bench")), root + " is not a checkout of Sinter; run this as bin/bench");
+        return root;
+    }
+
     public static void delete(Path directory) throws IOException {
         MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
     }
@@ -42,9 +49,9 @@ public abstract class Benchmark implements Callable<Integer> {
         try {
             run(scratch, report);
         } finally {
+            report.print(spec.commandLine().getOut());
             delete(scratch);
         }
-        report.print(spec.commandLine().getOut());
         return report.metEveryTarget() ? 0 : 1;
     }
 }

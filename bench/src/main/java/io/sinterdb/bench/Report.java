@@ -2,16 +2,21 @@ package io.sinterdb.bench;
 
 import io.sinterdb.cli.command.Grid;
 import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 
-/** A benchmark's figures, each beside what it is compared with and the target for their ratio. */
+/** A benchmark's figures, each beside what it is compared with and its target. */
 public final class Report {
-    private final Grid grid = new Grid("MEASURE", ">SINTER", "AGAINST", ">", ">RATIO", "TARGET", "");
+    private final Grid grid = new Grid("MEASURE", ">FIGURE", "AGAINST", ">", ">RATIO", "TARGET", "");
     private boolean empty = true;
     private boolean missed;
 
-    /** A bound on a ratio. */
+    /** A bound on a figure or a ratio. */
     public record Target(double bound, boolean isFloor) {
+        /** For a figure that is only shown. */
+        public static final Target NONE = atMost(Double.POSITIVE_INFINITY);
+
         public static Target atLeast(double bound) {
             return new Target(bound, true);
         }
@@ -20,19 +25,25 @@ public final class Report {
             return new Target(bound, false);
         }
 
-        boolean isMetBy(double ratio) {
-            return isFloor ? ratio >= bound : ratio <= bound;
+        boolean isMetBy(double value) {
+            return isFloor ? value >= bound : value <= bound;
         }
     }
 
     /** Adds a row whose target bounds the ratio of the medians. */
-    public void compare(String measure, Samples sinter, String against, Samples other, Target target) {
-        add(measure, sinter.toString(), against, other.toString(), sinter.median() / other.median(), target);
+    public void compare(String measure, Samples figure, String against, Samples other, Target target) {
+        double ratio = figure.median() / other.median();
+        add(List.of(measure, figure, against, other, show(ratio)), ratio, target);
     }
 
-    /** Adds a row for figures that do not vary between runs. */
-    public void compare(String measure, double sinter, String against, double other, Target target) {
-        add(measure, show(sinter), against, show(other), sinter / other, target);
+    /** Adds a row for figures that were measured once. */
+    public void compare(String measure, double figure, String against, double other, Target target) {
+        compare(measure, Samples.of(figure), against, Samples.of(other), target);
+    }
+
+    /** Adds a row whose target bounds the median itself. */
+    public void bound(String measure, Samples figure, Target target) {
+        add(List.of(measure, figure, "", "", ""), figure.median(), target);
     }
 
     boolean metEveryTarget() {
@@ -50,11 +61,16 @@ public final class Report {
         return String.format(Locale.ROOT, Math.abs(value) < 100 ? "%.2f" : "%,.0f", value);
     }
 
-    private void add(String measure, String sinter, String against, String other, double ratio, Target target) {
-        boolean met = target.isMetBy(ratio);
-        String bound = (target.isFloor() ? ">= " : "<= ") + show(target.bound());
-        grid.add(measure, sinter, against, other, show(ratio), bound, met ? "met" : "MISSED");
+    private void add(List<Object> figures, double value, Target target) {
+        List<Object> row = new ArrayList<>(figures);
+        if (target.equals(Target.NONE)) {
+            row.addAll(List.of("", ""));
+        } else {
+            boolean met = target.isMetBy(value);
+            row.addAll(List.of((target.isFloor() ? ">= " : "<= ") + show(target.bound()), met ? "met" : "MISSED"));
+            missed |= !met;
+        }
+        grid.add(row.toArray());
         empty = false;
-        missed |= !met;
     }
 }

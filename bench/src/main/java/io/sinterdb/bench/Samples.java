@@ -8,6 +8,12 @@ import java.util.List;
 public final class Samples {
     private final List<Double> sorted = new ArrayList<>();
 
+    public static Samples of(double value) {
+        Samples samples = new Samples();
+        samples.add(value);
+        return samples;
+    }
+
     public void add(double value) {
         sorted.add(value);
         Collections.sort(sorted);
@@ -20,6 +26,9 @@ public final class Samples {
     /** Shows the median, and the least and greatest values. */
     @Override
     public String toString() {
+        if (sorted.size() == 1) {
+            return Report.show(median());
+        }
         return Report.show(median()) + " (" + Report.show(sorted.get(0)) + " to "
                 + Report.show(sorted.get(sorted.size() - 1)) + ")";
     }

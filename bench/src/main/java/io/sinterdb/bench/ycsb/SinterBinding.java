@@ -25,25 +25,41 @@ import site.ycsb.Status;
  * seeds, and the table must exist.
  */
 public final class SinterBinding extends DB {
-    static final String CLUSTER = "sinter.cluster";
+    private static final String CLUSTER = "sinter.cluster";
 
     // YCSB makes a binding for each thread, and they share a client as an application's threads would.
     private static @Nullable SinterClient shared;
     private static int users;
 
+    private final boolean ownsClient;
     private @Nullable SinterClient client;
     private boolean updatesAreWhole;
 
+    /** For YCSB's own launcher. */
+    public SinterBinding() {
+        ownsClient = true;
+    }
+
+    /** Uses a client that its caller closes. */
+    public SinterBinding(SinterClient client) {
+        this.ownsClient = false;
+        this.client = client;
+    }
+
     @Override
     public void init() {
-        client = acquire(getProperties().getProperty(CLUSTER, "127.0.0.1:7400"));
+        if (ownsClient) {
+            client = acquire(getProperties().getProperty(CLUSTER, "127.0.0.1:7400"));
+        }
         updatesAreWhole = "1".equals(getProperties().getProperty("fieldcount"))
                 || Boolean.parseBoolean(getProperties().getProperty("writeallfields"));
     }
 
     @Override
     public void cleanup() {
-        release();
+        if (ownsClient) {
+            release();
+        }
     }
 
     @Override

@@ -1,106 +1,116 @@
 package io.sinterdb.bench.ycsb;
 
+import io.sinterdb.bench.store.Client;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.concurrent.TimeUnit;
+import java.util.Properties;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.HdrHistogram.Histogram;
-import org.HdrHistogram.HistogramLogReader;
+import site.ycsb.DB;
+import site.ycsb.DBException;
+import site.ycsb.WorkloadException;
+import site.ycsb.measurements.Measurements;
+import site.ycsb.workloads.CoreWorkload;
 
 /**
- * Runs the stock YCSB client in a JVM of its own. YCSB's totals include the time in which the JVMs are still compiling,
- * so the figures come from the histograms that it logs each second.
+ * Runs YCSB's core workload on threads of this process. YCSB's own launcher takes a JVM for each run, whose compiling
+ * would be much of what is measured.
  */
 record Ycsb(int records, int threads, Duration warmUp, Duration measured) {
     record Figures(double operationsPerSecond, double p99Millis) {}
 
-    private static final int HEAP_MIB = 1024;
-    private static final Duration LOAD_LIMIT = Duration.ofHours(6);
+    /** Has a new store compile its code, by working on a few of the records that a load will then write again. */
+    void rehearse(Client client) throws IOException, InterruptedException, ExecutionException, WorkloadException {
+        Ycsb small = new Ycsb(records / 50, threads, Duration.ZERO, warmUp);
+        for (Workload workload : List.of(Workload.LOAD, Workload.A, Workload.E, Workload.A)) {
+            small.run(client, workload);
+            client.writeAndFlush(Collections.emptyIterator());
+        }
+    }
 
-    Figures run(Store store, Workload workload, Path output) throws IOException, InterruptedException {
-        Files.createDirectories(output);
-        Path log = output.resolve("ycsb.log");
-        Duration limit =
-                workload == Workload.LOAD ? LOAD_LIMIT : warmUp.plus(measured).plusMinutes(5);
-        Process client = Jvm.of(store.classPath(), HEAP_MIB, arguments(store, workload, output))
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
+    Figures run(Client client, Workload workload) throws InterruptedException, ExecutionException, WorkloadException {
+        Properties properties = properties(workload);
+        Measurements.setProperties(properties);
+        CoreWorkload core = new CoreWorkload();
+        core.init(properties);
+        Run run = new Run(core, workload == Workload.LOAD);
+        ExecutorService pool = Executors.newFixedThreadPool(threads);
         try {
-            boolean ended = client.waitFor(limit.toSeconds(), TimeUnit.SECONDS) && client.exitValue() == 0;
-            String report = Files.readString(log);
-            if (!ended
-                    || !report.contains("Return=OK")
-                    || report.replace("Return=OK", "").contains("Return=")) {
-                throw new IOException("YCSB failed:\n" + report.substring(Math.max(0, report.length() - 4000)));
+            List<Future<Histogram>> parts = new ArrayList<>();
+            for (int thread = 0; thread < threads; thread++) {
+                DB binding = client.newYcsbBinding();
+                binding.setProperties(properties);
+                parts.add(pool.submit(() -> run.drive(binding)));
             }
+            Histogram micros = new Histogram(3);
+            for (Future<Histogram> part : parts) {
+                micros.add(part.get());
+            }
+            return new Figures(micros.getTotalCount() / run.countedSeconds(), micros.getValueAtPercentile(99) / 1e3);
         } finally {
-            client.destroyForcibly();
+            pool.shutdownNow();
         }
-        return summarize(intervals(output), workload);
     }
 
-    private List<String> arguments(Store store, Workload workload, Path output) {
-        Map<String, Object> properties = new TreeMap<>(workload.mix);
-        properties.put("workload", "site.ycsb.workloads.CoreWorkload");
-        properties.put("table", Store.TABLE);
-        properties.put("recordcount", records);
-        properties.put("fieldcount", 1);
-        properties.put("fieldlength", 1000);
-        properties.put("requestdistribution", "zipfian");
-        properties.put("status.interval", 1);
-        properties.put("hdrhistogram.fileoutput", true);
-        properties.put("hdrhistogram.output.path", output + "/");
-        // Time ends a run. Where there are inserts, a larger count would spread reads over keys that are never made.
-        properties.put("operationcount", workload == Workload.E ? 10_000_000 : Integer.MAX_VALUE);
-        if (workload != Workload.LOAD) {
-            properties.put("maxexecutiontime", warmUp.plus(measured).toSeconds());
-        }
-        List<String> arguments = new ArrayList<>(List.of(
-                "site.ycsb.Client", workload == Workload.LOAD ? "-load" : "-t", "-s", "-threads", "" + threads));
-        arguments.addAll(store.binding());
-        properties.forEach((name, value) -> arguments.addAll(List.of("-p", name + "=" + value)));
-        return arguments;
+    private Properties properties(Workload workload) {
+        Properties properties = new Properties();
+        properties.putAll(workload.mix);
+        properties.setProperty("table", Client.TABLE);
+        properties.setProperty("recordcount", Integer.toString(records));
+        properties.setProperty("fieldcount", "1");
+        properties.setProperty("fieldlength", "1000");
+        properties.setProperty("requestdistribution", "zipfian");
+        // Time ends a run. From this count YCSB only guesses how many keys its inserts will add.
+        properties.setProperty("operationcount", Integer.toString(records));
+        return properties;
     }
 
-    private static List<Histogram> intervals(Path output) throws IOException {
-        List<Histogram> intervals = new ArrayList<>();
-        for (String operation : List.of("READ", "UPDATE", "INSERT", "SCAN")) {
-            Path file = output.resolve(operation + ".hdr");
-            if (Files.exists(file)) {
-                try (HistogramLogReader log = new HistogramLogReader(file.toFile())) {
-                    for (var next = log.nextIntervalHistogram(); next != null; next = log.nextIntervalHistogram()) {
-                        intervals.add((Histogram) next);
-                    }
+    /** What one run's threads share. A load counts from its first record to its last. */
+    private final class Run {
+        private final CoreWorkload core;
+        private final boolean loads;
+        private final long countFrom;
+        private final AtomicInteger unloaded = new AtomicInteger(records);
+
+        Run(CoreWorkload core, boolean loads) {
+            this.core = core;
+            this.loads = loads;
+            this.countFrom = System.nanoTime() + (loads ? 0 : warmUp.toNanos());
+        }
+
+        Histogram drive(DB binding) throws DBException {
+            DB checked = new Checked(binding);
+            Histogram micros = new Histogram(3);
+            binding.init();
+            for (long start = System.nanoTime(); goesOn(start); ) {
+                if (loads) {
+                    core.doInsert(checked, null);
+                } else {
+                    core.doTransaction(checked, null);
                 }
+                long end = System.nanoTime();
+                if (end - countFrom >= 0) {
+                    micros.recordValue((end - start) / 1000);
+                }
+                start = end;
             }
+            binding.cleanup();
+            return micros;
         }
-        intervals.sort(Comparator.comparingLong(Histogram::getStartTimeStamp));
-        return intervals;
-    }
 
-    /** A load has a fixed amount of work, so its warm-up is the first third of the records. */
-    private Figures summarize(List<Histogram> intervals, Workload workload) throws IOException {
-        Histogram micros = new Histogram(3);
-        long warmAt = intervals.get(0).getStartTimeStamp() + warmUp.toMillis();
-        long done = 0;
-        for (Histogram interval : intervals) {
-            boolean warm = workload == Workload.LOAD ? done >= records / 3 : interval.getStartTimeStamp() >= warmAt;
-            done += interval.getTotalCount();
-            if (warm) {
-                micros.add(interval);
-            }
+        double countedSeconds() {
+            return (System.nanoTime() - countFrom) / 1e9;
         }
-        if (micros.getTotalCount() == 0) {
-            throw new IOException("workload " + workload + " ended within its warm-up; give more records or seconds");
+
+        private boolean goesOn(long now) {
+            return loads ? unloaded.getAndDecrement() > 0 : now - countFrom < measured.toNanos();
         }
-        double seconds = (micros.getEndTimeStamp() - micros.getStartTimeStamp()) / 1e3;
-        return new Figures(micros.getTotalCount() / seconds, micros.getValueAtPercentile(99) / 1e3);
     }
 }

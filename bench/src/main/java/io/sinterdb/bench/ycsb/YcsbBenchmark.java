@@ -4,6 +4,11 @@ import io.sinterdb.bench.Benchmark;
 import io.sinterdb.bench.Report;
 import io.sinterdb.bench.Report.Target;
 import io.sinterdb.bench.Samples;
+import io.sinterdb.bench.store.HBaseProject;
+import io.sinterdb.bench.store.Shape;
+import io.sinterdb.bench.store.SinterStore;
+import io.sinterdb.bench.store.Store;
+import io.sinterdb.bench.store.Wakefulness;
 import io.sinterdb.common.settings.TableSettings.Durability;
 import io.sinterdb.common.settings.ValueType;
 import java.io.IOException;
@@ -15,15 +20,20 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import site.ycsb.WorkloadException;
 
 /** Compares throughput and tail latency with HBase's. Each round starts each store afresh, and loads it. */
 @Command(
         name = "ycsb",
-        description = "Runs YCSB against Sinter and HBase in turn. With the defaults it takes about an hour.")
+        description = "Runs YCSB against Sinter and HBase in turn. With the defaults it takes about half an hour.")
 public final class YcsbBenchmark extends Benchmark {
     private static final int REGIONS = 4;
+    private static final int MEMTABLE_MIB = 128;
 
     @Option(
             names = "--workloads",
@@ -44,13 +54,16 @@ public final class YcsbBenchmark extends Benchmark {
     private int cacheMib = 1536;
 
     @Option(names = "--warm-up", description = "Seconds of each workload that are not counted.")
-    private int warmUpSeconds = 20;
+    private int warmUpSeconds = 10;
 
     @Option(names = "--seconds", description = "Seconds of each workload that are counted.")
-    private int seconds = 30;
+    private int seconds = 10;
 
     @Option(names = "--rounds", description = "Times to measure each store.")
     private int rounds = 3;
+
+    @Mixin
+    private Wakefulness wakefulness = new Wakefulness();
 
     /** One store's figures, at one durability. */
     private static final class Contender {
@@ -74,24 +87,22 @@ public final class YcsbBenchmark extends Benchmark {
     }
 
     @Override
-    protected void run(Path scratch, Report report) throws IOException, InterruptedException {
+    protected void run(Path scratch, Report report)
+            throws IOException, InterruptedException, ExecutionException, WorkloadException {
         require(
                 records > 0 && threads > 0 && cacheMib > 0 && rounds > 0,
                 "--records, --threads, --cache-mib and --rounds take a number above zero");
         require(warmUpSeconds >= 0 && seconds >= 3, "--warm-up takes zero or more, and --seconds three or more");
-        Path peer = Path.of(System.getProperty("sinter.root", "."), "bench", "hbase")
-                .toAbsolutePath();
-        require(Files.isDirectory(peer), "there is no " + peer + "; run this as bin/bench of a checkout");
-        Store.Starter hbaseStarter = HBaseStore.build(peer);
+        HBaseProject peer = new HBaseProject(checkout());
         Set<Workload> chosen = EnumSet.of(Workload.LOAD);
         chosen.addAll(workloads);
 
         for (Durability durability : durabilities) {
             Contender sinter = new Contender("Sinter", SinterStore::new);
-            Contender hbase = new Contender("HBase", hbaseStarter);
+            Contender hbase = new Contender("HBase", peer::start);
             for (int round = 0; round < rounds; round++) {
                 for (Contender contender : round % 2 == 0 ? List.of(sinter, hbase) : List.of(hbase, sinter)) {
-                    measure(contender, new Store.Shape(durability, cacheMib, REGIONS), chosen, scratch);
+                    measure(contender, shape(durability), chosen, scratch);
                 }
             }
             for (Workload workload : chosen) {
@@ -108,13 +119,24 @@ public final class YcsbBenchmark extends Benchmark {
         }
     }
 
-    private void measure(Contender contender, Store.Shape shape, Set<Workload> chosen, Path scratch)
-            throws IOException, InterruptedException {
+    private Shape shape(Durability durability) {
+        // YCSB's keys are "user" and a hash of up to 19 digits, so nearly all start with 1000 to 9223.
+        List<String> splits = IntStream.range(1, REGIONS)
+                .mapToObj(i -> "user" + (1000 + 8223 * i / REGIONS))
+                .toList();
+        boolean roomy = (long) cacheMib << 20 > 2000L * records;
+        return new Shape(durability, cacheMib, roomy, MEMTABLE_MIB, splits, false, Duration.ZERO, false);
+    }
+
+    private void measure(Contender contender, Shape shape, Set<Workload> chosen, Path scratch)
+            throws IOException, InterruptedException, ExecutionException, WorkloadException {
         Ycsb ycsb = new Ycsb(records, threads, Duration.ofSeconds(warmUpSeconds), Duration.ofSeconds(seconds));
         Path directory = Files.createTempDirectory(scratch, contender.name);
-        try (Store store = contender.starter.start(Files.createDirectory(directory.resolve("store")), shape)) {
+        try (Wakefulness awake = wakefulness.start();
+                Store store = contender.starter.start(directory, shape)) {
+            ycsb.rehearse(store.client());
             for (Workload workload : chosen) {
-                Ycsb.Figures figures = ycsb.run(store, workload, directory.resolve(workload.name()));
+                Ycsb.Figures figures = ycsb.run(store.client(), workload);
                 contender.throughput(workload).add(figures.operationsPerSecond());
                 contender.p99(workload).add(figures.p99Millis());
                 System.err.printf(

@@ -8,13 +8,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.Vector;
-import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hbase.Cell;
-import org.apache.hadoop.hbase.HBaseConfiguration;
-import org.apache.hadoop.hbase.HConstants;
-import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Connection;
-import org.apache.hadoop.hbase.client.ConnectionFactory;
 import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Get;
 import org.apache.hadoop.hbase.client.Put;
@@ -30,21 +25,23 @@ import site.ycsb.DBException;
 import site.ycsb.Status;
 
 /** Lets YCSB drive a {@link Standalone} HBase as it drives Sinter: one shared connection, and one call an operation. */
-public final class HBaseBinding extends DB {
+final class HBaseBinding extends DB {
     private interface Operation {
         /** Returns whether it found its record. */
         boolean run() throws IOException;
     }
 
-    /** It lasts as long as the JVM, which YCSB ends. */
-    private static Connection shared;
-
+    private final Connection connection;
     private Table table;
+
+    HBaseBinding(Connection connection) {
+        this.connection = connection;
+    }
 
     @Override
     public void init() throws DBException {
         try {
-            table = connect(getProperties().getProperty("hbase.port")).getTable(TableName.valueOf(getProperties().getProperty("table")));
+            table = connection.getTable(Standalone.NAME);
         } catch (IOException e) {
             throw new DBException(e);
         }
@@ -59,9 +56,14 @@ public final class HBaseBinding extends DB {
     }
 
     @Override
-    public Status scan(String name, String start, int count, Set<String> fields, Vector<HashMap<String, ByteIterator>> result) {
+    public Status scan(
+            String name, String start, int count, Set<String> fields, Vector<HashMap<String, ByteIterator>> result) {
         return statusOf(() -> {
-            try (ResultScanner rows = table.getScanner(new Scan().withStartRow(toBytes(start)).setCaching(count).setLimit(count))) {
+            try (ResultScanner rows = table.getScanner(new Scan()
+                    .withStartRow(toBytes(start))
+                    .setCaching(count)
+                    .setLimit(count)
+                    .setReadType(Scan.ReadType.PREAD))) {
                 for (Result row : rows) {
                     result.add(new HashMap<>());
                     copy(row, fields, result.lastElement());
@@ -99,9 +101,12 @@ public final class HBaseBinding extends DB {
     /** Returns whether the row had any wanted field. */
     private static boolean copy(Result row, Set<String> wanted, Map<String, ByteIterator> fields) {
         for (Cell cell : row.rawCells()) {
-            String field = Bytes.toString(cell.getQualifierArray(), cell.getQualifierOffset(), cell.getQualifierLength());
+            String field =
+                    Bytes.toString(cell.getQualifierArray(), cell.getQualifierOffset(), cell.getQualifierLength());
             if (wanted == null || wanted.contains(field)) {
-                fields.put(field, new ByteArrayByteIterator(cell.getValueArray(), cell.getValueOffset(), cell.getValueLength()));
+                fields.put(
+                        field,
+                        new ByteArrayByteIterator(cell.getValueArray(), cell.getValueOffset(), cell.getValueLength()));
             }
         }
         return !fields.isEmpty();
@@ -114,15 +119,5 @@ public final class HBaseBinding extends DB {
             e.printStackTrace();
             return Status.ERROR;
         }
-    }
-
-    private static synchronized Connection connect(String zooKeeperPort) throws IOException {
-        if (shared == null) {
-            Configuration settings = HBaseConfiguration.create();
-            settings.set(HConstants.ZOOKEEPER_QUORUM, Standalone.LOOPBACK);
-            settings.set(HConstants.ZOOKEEPER_CLIENT_PORT, zooKeeperPort);
-            shared = ConnectionFactory.createConnection(settings);
-        }
-        return shared;
     }
 }

@@ -1,7 +1,11 @@
 package io.sinterdb.bench.hbase;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sinterdb.bench.store.Client;
+import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.io.InputStreamReader;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
@@ -11,40 +15,73 @@ import org.apache.hadoop.hbase.HConstants;
 import org.apache.hadoop.hbase.LocalHBaseCluster;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Admin;
+import org.apache.hadoop.hbase.client.ColumnFamilyDescriptor;
 import org.apache.hadoop.hbase.client.ColumnFamilyDescriptorBuilder;
-import org.apache.hadoop.hbase.client.Connection;
 import org.apache.hadoop.hbase.client.ConnectionFactory;
 import org.apache.hadoop.hbase.client.TableDescriptorBuilder;
+import org.apache.hadoop.hbase.io.compress.Compression;
+import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.regionserver.HRegionServer;
 import org.apache.hadoop.hbase.util.Bytes;
 import org.apache.hadoop.hbase.zookeeper.MiniZooKeeperCluster;
 
 /**
- * HBase with one region server, on loopback. It takes a directory, a table and its split keys, and further settings as
- * system properties. It prints ZooKeeper's port once the table serves, and ends when its input does.
+ * HBase with one region server and one table, on loopback. It takes a directory and the table's split keys, and further
+ * settings as system properties. It answers each line of its input, and ends when that does.
  */
 public final class Standalone {
     static final String LOOPBACK = "127.0.0.1";
+    static final TableName NAME = TableName.valueOf(Client.TABLE);
     static final byte[] FAMILY = {'f'};
 
     /** Sinter's default, which also serves gets better than HBase's own 64 KiB. */
     private static final int BLOCK_BYTES = 16 << 10;
 
-    private Standalone() {}
+    private final int port;
+    private final HRegionServer server;
+    private final Admin admin;
+
+    private Standalone(Path directory, byte[][] splits) throws IOException, InterruptedException {
+        Configuration settings = settings(directory);
+        port = new MiniZooKeeperCluster(settings)
+                .startup(directory.resolve("zookeeper").toFile());
+        settings.setInt(HConstants.ZOOKEEPER_CLIENT_PORT, port);
+        LocalHBaseCluster cluster = new LocalHBaseCluster(settings, 1, 1);
+        cluster.startup();
+        server = cluster.getRegionServer(0);
+        admin = ConnectionFactory.createConnection(settings).getAdmin();
+        createTable(splits);
+    }
 
     public static void main(String[] args) {
         try {
-            Path directory = Path.of(args[0]);
-            Configuration settings = settings(directory);
-            int port = new MiniZooKeeperCluster(settings).startup(directory.resolve("zookeeper").toFile());
-            settings.setInt(HConstants.ZOOKEEPER_CLIENT_PORT, port);
-            new LocalHBaseCluster(settings, 1, 1).startup();
-            createTable(settings, args[1], args[2].split(","));
-            System.out.println(port);
-            System.in.transferTo(OutputStream.nullOutputStream());
+            Standalone hbase = new Standalone(
+                    Path.of(args[0]),
+                    Stream.of(args).skip(1).map(Bytes::toBytes).toArray(byte[][]::new));
+            BufferedReader questions = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+            for (String line = questions.readLine(); line != null; line = questions.readLine()) {
+                System.out.println(hbase.answer(line));
+            }
         } catch (IOException | InterruptedException | RuntimeException e) {
             e.printStackTrace();
         }
         Runtime.getRuntime().halt(0);
+    }
+
+    /** Reads the server's own counters, since its metrics are seconds old. A compaction's reads are no misses here. */
+    private long answer(String question) throws IOException {
+        BlockCache cache = server.getBlockCache().orElseThrow();
+        return switch (question) {
+            case "port" -> port;
+            case "misses" -> cache.getStats().getMissCachingCount();
+            case "cached" -> cache.getCurrentSize();
+            case "files" -> server.getRegions(NAME).get(0).getStore(FAMILY).getStorefilesCount();
+            case "compact" -> {
+                admin.majorCompact(NAME);
+                yield 0;
+            }
+            default -> throw new IllegalArgumentException("unknown question: " + question);
+        };
     }
 
     private static Configuration settings(Path directory) {
@@ -52,33 +89,41 @@ public final class Standalone {
         settings.set(HConstants.HBASE_DIR, directory.resolve("data").toUri().toString());
         settings.set("hbase.tmp.dir", directory.resolve("tmp").toString());
         // Hadoop's usual local file system can neither flush nor sync a log.
-        settings.set("fs.file.impl", RawLocalFileSystem.class.getName());
-        Stream.of("zookeeper.quorum", "zookeeper.property.clientPortAddress", "master.ipc.address", "regionserver.ipc.address")
+        Class<?> files = DistantFiles.DELAY_MILLIS > 0 ? DistantFiles.class : RawLocalFileSystem.class;
+        settings.set("fs.file.impl", files.getName());
+        Stream.of(
+                        "zookeeper.quorum",
+                        "zookeeper.property.clientPortAddress",
+                        "master.ipc.address",
+                        "regionserver.ipc.address")
                 .forEach(name -> settings.set("hbase." + name, LOOPBACK));
-        Stream.of("master.hostname", "unsafe.regionserver.hostname").forEach(name -> settings.set("hbase." + name, "localhost"));
+        Stream.of("master.hostname", "unsafe.regionserver.hostname")
+                .forEach(name -> settings.set("hbase." + name, "localhost"));
         Stream.of("master", "regionserver").forEach(role -> {
             settings.setInt("hbase." + role + ".port", 0);
             settings.setInt("hbase." + role + ".info.port", -1);
         });
         settings.setInt("hbase.master.wait.on.regionservers.maxtostart", 1);
         settings.setLong(HConstants.MAJOR_COMPACTION_PERIOD, 0);
-        // Its way to keep reads warm through a compaction, given a cache with room for both copies.
-        settings.setBoolean("hbase.rs.cachecompactedblocksonwrite", true);
+        // Frees the blocks of replaced files within a second, and not within two minutes.
+        settings.setBoolean("hbase.rs.evictblocksonclose", true);
+        settings.setInt("hbase.hfile.compaction.discharger.interval", 1000);
         System.getProperties().stringPropertyNames().stream()
                 .filter(name -> name.startsWith("hbase.") || name.startsWith("hfile."))
                 .forEach(name -> settings.set(name, System.getProperty(name)));
         return settings;
     }
 
-    private static void createTable(Configuration settings, String name, String[] splits) throws IOException {
-        try (Connection connection = ConnectionFactory.createConnection(settings);
-                Admin admin = connection.getAdmin()) {
-            admin.createTable(
-                    TableDescriptorBuilder.newBuilder(TableName.valueOf(name))
-                            .setColumnFamily(ColumnFamilyDescriptorBuilder.newBuilder(FAMILY).setBlocksize(BLOCK_BYTES).build())
-                            .setSplitEnabled(false)
-                            .build(),
-                    Bytes.toByteArrays(splits));
-        }
+    private void createTable(byte[][] splits) throws IOException {
+        ColumnFamilyDescriptor family = ColumnFamilyDescriptorBuilder.newBuilder(FAMILY)
+                .setBlocksize(BLOCK_BYTES)
+                .setCompressionType(Compression.Algorithm.valueOf(System.getProperty("bench.compression")))
+                .build();
+        admin.createTable(
+                TableDescriptorBuilder.newBuilder(NAME)
+                        .setColumnFamily(family)
+                        .setSplitEnabled(false)
+                        .build(),
+                splits.length == 0 ? null : splits);
     }
 }
