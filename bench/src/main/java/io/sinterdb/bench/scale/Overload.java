@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -30,7 +31,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Overload {
     /** Writes go round these, so that the table stops growing. */
-    private static final Rows ROWS = new Rows(2_000_000);
+    private static final Rows ROWS = new Rows(1_000_000);
+
+    /** Where the client shares the cores, it cannot outrun the merges unless they are held to a rate. */
+    private static final String MERGE_RATE = "16MiB";
 
     private static final int REGIONS = 4;
     private static final int IN_FLIGHT = 8192;
@@ -50,7 +54,9 @@ final class Overload {
     }
 
     void measure(Path directory, Report report) throws IOException, InterruptedException {
-        try (Cluster cluster = new Cluster(directory, Footprint.SETTINGS)) {
+        Map<String, String> settings = new HashMap<>(Footprint.SETTINGS);
+        settings.put("compaction.rate-limit", MERGE_RATE);
+        try (Cluster cluster = new Cluster(directory, settings)) {
             ProcessHandle server = cluster.addRegionServer(List.of());
             cluster.addCompactionServer(List.of(), "default");
             List<byte[]> splits = IntStream.range(1, REGIONS)

@@ -9,12 +9,12 @@ public final class RegionServerSettings {
             "cache.size",
             ValueType.size("1KiB", "4TiB").or("auto"),
             "auto",
-            "Block cache per region server, indexes and filters included. Auto takes 40% of the heap.");
+            "Block cache per region server, indexes and filters included. Auto takes 40% of -Xmx.");
     public static final Setting<Optional<Long>> MEMTABLE_BUDGET = Setting.server(
             "memtable.budget",
             ValueType.size("4KiB", "4TiB").or("auto"),
             "auto",
-            "Memory for all the memtables of a region server. Auto takes 25% of the heap.");
+            "Memory for all the memtables of a region server. Auto takes 25% of -Xmx.");
     public static final Setting<Long> LOG_MAX_SIZE = Setting.server(
             "log.max-size",
             ValueType.size("4KiB", "1TiB"),
