@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sinterdb.common.runtime.Futures;
+import io.sinterdb.common.sorted.Block;
 import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.BlockListener;
 import io.sinterdb.common.sorted.SortedFileWriter;
@@ -47,6 +48,42 @@ class BlockCacheTest {
                 .isPositive()
                 .isLessThanOrEqualTo(files.cache().usedBytes());
         files.release(List.of(file));
+        assertThat(pool.usedBytes()).isZero();
+    }
+
+    @Test
+    void aBlockKeepsTheSeatThatItInheritsWhereANewcomerIsTurnedAway() throws IOException {
+        BlockCache cache = files.cache();
+        Block content = files.acquire(write()).load().readBlock(0);
+        int fit = CAPACITY / content.bytes().remaining();
+        Shelf inputs = new Shelf(100, 2 * fit);
+        Shelf outputs = new Shelf(101, 3);
+        IntStream.range(0, 2 * fit).forEach(index -> cache.add(inputs, index, new MarkedBlock(content), 15));
+        int seated = IntStream.range(0, fit)
+                .filter(index -> inputs.get(index) != null)
+                .max()
+                .orElseThrow();
+
+        cache.succeed(inputs.get(seated), outputs, 0, new MarkedBlock(content), 2);
+        assertThat(inputs.get(seated)).isNull();
+        cache.add(outputs, 1, new MarkedBlock(content), 2);
+        cache.add(outputs, 2, new MarkedBlock(content), 2);
+
+        assertThat(outputs.get(0)).isNotNull();
+        assertThat(outputs.get(1)).isNull();
+    }
+
+    @Test
+    void aBlockWhoseSeatWasInheritedCanBeCachedAgain() throws IOException {
+        BlockCache cache = files.cache();
+        Block content = files.acquire(write()).load().readBlock(0);
+        Shelf input = new Shelf(100, 1);
+        Shelf output = new Shelf(101, 1);
+        cache.succeed(cache.add(input, 0, new MarkedBlock(content), 1), output, 0, new MarkedBlock(content), 1);
+
+        cache.add(input, 0, new MarkedBlock(content), 1);
+
+        cache.evict(List.of(input.get(0), output.get(0)));
         assertThat(pool.usedBytes()).isZero();
     }
 
