@@ -6,7 +6,6 @@ import io.sinterdb.bench.Report;
 import io.sinterdb.bench.Samples;
 import io.sinterdb.bench.store.Client;
 import io.sinterdb.bench.store.HBaseProject;
-import io.sinterdb.bench.store.Host;
 import io.sinterdb.bench.store.Rows;
 import io.sinterdb.bench.store.Shape;
 import io.sinterdb.bench.store.Store;
@@ -37,7 +36,8 @@ final class Launch {
     }
 
     void measure(int rounds, Report report) throws IOException, InterruptedException {
-        // The first round builds the command, saves its classes, and loads both clients.
+        // The first launch builds the command and lists its classes. The second saves them, while HBase has its turn.
+        launchSinter();
         launchSinter();
         launchHBase();
         Samples ours = new Samples();
@@ -67,9 +67,7 @@ final class Launch {
                 client.admin().createTable(Client.TABLE);
                 client.table(Client.TABLE).put("first", "write");
             }
-            double seconds = (System.nanoTime() - start) / 1e9;
-            Host.run(List.of(sinter, "status", "--cluster", ready.group(1)));
-            return seconds;
+            return (System.nanoTime() - start) / 1e9;
         } finally {
             local.destroy();
             local.waitFor();

@@ -22,6 +22,9 @@ public final class ChildJvm {
     private static final double AUTO_MEMTABLES = 0.25;
     private static final double MOST_FILLED = 0.75;
 
+    private static final List<String> INHERITED =
+            List.of("-XX:SharedArchiveFile=", "-XX:DumpLoadedClassList=", "-Xlog:");
+
     private ChildJvm() {}
 
     /** For servers that do little: they start sooner, and leave the processor to the others. */
@@ -74,7 +77,7 @@ public final class ChildJvm {
         command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "-Dsun.misc.unsafe.memory.access=allow"));
         command.addAll(List.of(options));
         ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
-                .filter(option -> option.startsWith("-XX:SharedArchiveFile=") || option.startsWith("-Xlog:"))
+                .filter(option -> INHERITED.stream().anyMatch(option::startsWith))
                 .forEach(command::add);
         Splitter.on(CharMatcher.whitespace())
                 .omitEmptyStrings()
