@@ -34,7 +34,7 @@ final class Overload {
     private static final Rows ROWS = new Rows(1_000_000);
 
     /** Where the client shares the cores, it cannot outrun the merges unless they are held to a rate. */
-    private static final String MERGE_RATE = "4MiB";
+    private static final String MERGE_RATE = "6MiB";
 
     private static final int REGIONS = 4;
     private static final int IN_FLIGHT = 8192;

@@ -46,6 +46,7 @@ public final class ChildJvm {
                 "-XX:GCTimeRatio=2",
                 "-XX:MinHeapFreeRatio=20",
                 "-XX:MaxHeapFreeRatio=40",
+                "-XX:+ExplicitGCInvokesConcurrent",
                 "-XX:MaxInlineLevel=6",
                 "-XX:MaxRecursiveInlineLevel=0",
                 "-XX:FreqInlineSize=120",

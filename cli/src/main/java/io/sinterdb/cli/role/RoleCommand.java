@@ -18,6 +18,9 @@ public abstract class RoleCommand extends ServerCommand {
     @Override
     final Running start(Settings settings) throws IOException {
         ServerHost host = ServerHost.start(Blueprints.of(role), settings);
+        if (role == Role.ROLE_REGION_SERVER) {
+            HeapTrimmer.start();
+        }
         Member member = host.member();
         String identity = String.join(" ", member.getId(), member.getAddress(), member.getHttpAddress());
         return new Running(identity, host::isReady, () -> host.leave().join(), host::close, host.stopped());

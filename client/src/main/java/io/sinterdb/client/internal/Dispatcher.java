@@ -23,6 +23,9 @@ final class Dispatcher implements Attempt.Listener, TableRoutes.Listener {
     /** A request this old suggests a server that is paused or cut off, and may have lost its regions. */
     private static final long SUSPICION_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
+    /** A throttle holds a write for up to a second, and then it must pass through a busy log. */
+    private static final long LONGEST_HOLD_NANOS = TimeUnit.SECONDS.toNanos(5);
+
     private final Loop loop;
     private final Seeds seeds;
     private final long maxPendingBytes;
@@ -72,7 +75,7 @@ final class Dispatcher implements Attempt.Listener, TableRoutes.Listener {
             return;
         }
         loop.schedule(Backoff.nanos(failure.code(), request.failures++), () -> {
-            if (attempt.isCurrent()) {
+            if (attempt.isCurrent() && !isTooLateAfter(failure, request)) {
                 dispatch(request);
             }
         });
@@ -199,6 +202,13 @@ final class Dispatcher implements Attempt.Listener, TableRoutes.Listener {
             }
         }
         peers.values().removeIf(peer -> !peer.tick(now));
+    }
+
+    /** An attempt that a throttle still held at the deadline would turn a plain refusal into an unknown outcome. */
+    private static boolean isTooLateAfter(CallFailure failure, Request<?> request) {
+        long deadline = request.target.deadlineNanos();
+        return failure.code() == Code.OVERLOADED
+                && deadline - (System.nanoTime() - request.started) < Math.min(LONGEST_HOLD_NANOS, deadline / 4);
     }
 
     private static CallFailure whyLate(Request<?> request) {
