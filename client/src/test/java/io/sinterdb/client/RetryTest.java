@@ -85,6 +85,20 @@ class RetryTest extends ScriptedCluster {
     }
 
     @Test
+    void aWriteThatIsPushedBackIsNotSentAgainWhenAThrottleCouldHoldItPastItsDeadline() {
+        table.put("warm", "up");
+        long start = System.nanoTime();
+        server.script = call -> System.nanoTime() - start < 2_750_000_000L ? refusal(Code.OVERLOADED) : null;
+
+        List<CompletableFuture<Void>> puts = IntStream.range(0, 50)
+                .mapToObj(
+                        key -> table.withDeadline(Duration.ofSeconds(3)).async().put("k" + key, "1"))
+                .toList();
+
+        puts.forEach(put -> assertThatThrownBy(put::join).hasCauseInstanceOf(SinterException.Overloaded.class));
+    }
+
+    @Test
     void aWriteThatNeverLeftIsKnownNotToHaveApplied() {
         server.regions = List.of(server.region(1, "", "").toBuilder()
                 .clearAddress()

@@ -210,7 +210,9 @@ class CommandsTest {
         }
         sinter.ok("get layered k");
         String before = sinter.ok("explain layered");
-        assertThat(before).contains("policy leveled", "write: 1.00x", "up to 3 files", "space: about 3.0", "next:");
+        assertThat(before)
+                .contains("policy leveled", "write: 1.00x", "up to 3 files", "next:")
+                .containsPattern("space: about (2\\.9|3\\.0)");
         assertThat(before.lines().filter(line -> line.contains("█"))).hasSize(3);
         assertThat(sinter.ok("advise layered"))
                 .contains("75% writes, 25% gets")

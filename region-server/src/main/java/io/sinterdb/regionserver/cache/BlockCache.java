@@ -91,10 +91,7 @@ public final class BlockCache {
             cached.moveTo(new Seat(NO_FILE, spareSeats.incrementAndGet()));
             seats.put(cached.seat(), cached);
         }
-        for (int use = 1; use < Math.min(uses, MAX_FREQUENCY); use++) {
-            touch(cached);
-        }
-        return onSeated(cached, uses);
+        return onSeated(cached, uses, 1);
     }
 
     /**
@@ -109,7 +106,7 @@ public final class BlockCache {
             return cached;
         }
         if (seats.asMap().replace(cached.seat(), outgoing, cached)) {
-            return onSeated(cached, uses);
+            return onSeated(cached, uses, usesOf(outgoing));
         }
         discard(cached);
         return add(shelf, index, block, uses);
@@ -143,7 +140,11 @@ public final class BlockCache {
         return cached;
     }
 
-    private CachedBlock onSeated(CachedBlock block, int uses) {
+    /** Brings the seat's standing up to the block's, since a hot block may have been left a cold one's seat. */
+    private CachedBlock onSeated(CachedBlock block, int uses, int usesOfSeat) {
+        for (int use = usesOfSeat; use < Math.min(uses, MAX_FREQUENCY); use++) {
+            touch(block);
+        }
         peakBytes.accumulate(usedBytes.get());
         generation = (int) (addedBytes.addAndGet(block.weight()) / capacityBytes);
         block.heat().add(uses, generation);
