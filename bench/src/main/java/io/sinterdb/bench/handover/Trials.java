@@ -13,6 +13,7 @@ import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
@@ -131,13 +132,20 @@ final class Trials {
                 1.05);
     }
 
+    /** Quiet is the same in every mode. Taking all of a store's spells keeps one noisy spell from passing a target. */
     private void compareWithQuiet(
             Report report, Mode mode, String measure, ToDoubleFunction<List<Timeline.Slice>> figure, double bound) {
+        Samples quiet = new Samples();
+        timelines.forEach((other, rounds) -> {
+            if (Objects.equals(subjects.get(other), subjects.get(mode))) {
+                rounds.forEach(round -> quiet.add(figure.applyAsDouble(round.quiet())));
+            }
+        });
         report.compare(
                 name(mode, measure),
                 samples(mode, round -> figure.applyAsDouble(round.through())),
                 "quiet",
-                samples(mode, round -> figure.applyAsDouble(round.quiet())),
+                quiet,
                 targetOf(mode, bound));
     }
 

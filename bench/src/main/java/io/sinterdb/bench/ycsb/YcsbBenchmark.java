@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.List;
@@ -61,6 +62,11 @@ public final class YcsbBenchmark extends Benchmark {
 
     @Option(names = "--rounds", description = "Times to measure each store.")
     private int rounds = 3;
+
+    @Option(
+            names = "--compact",
+            description = "Flush and compact after the load, so that no merge falls into a workload.")
+    private boolean compact;
 
     @Mixin
     private Wakefulness wakefulness = new Wakefulness();
@@ -146,6 +152,10 @@ public final class YcsbBenchmark extends Benchmark {
                         ValueType.spell(workload),
                         figures.operationsPerSecond(),
                         figures.p99Millis());
+                if (compact && workload == Workload.LOAD) {
+                    store.client().writeAndFlush(Collections.emptyIterator());
+                    store.compact();
+                }
             }
         }
         delete(directory);

@@ -75,7 +75,11 @@ public final class Standalone {
             case "port" -> port;
             case "misses" -> cache.getStats().getMissCachingCount();
             case "cached" -> cache.getCurrentSize();
-            case "files" -> server.getRegions(NAME).get(0).getStore(FAMILY).getStorefilesCount();
+            case "files" ->
+                server.getRegions(NAME).stream()
+                        .mapToInt(region -> region.getStore(FAMILY).getStorefilesCount())
+                        .max()
+                        .orElseThrow();
             case "compact" -> {
                 admin.majorCompact(NAME);
                 yield 0;
