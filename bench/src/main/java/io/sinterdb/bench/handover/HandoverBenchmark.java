@@ -41,7 +41,7 @@ public final class HandoverBenchmark extends Benchmark {
 
     private static final double SMALL_CACHE = 0.25;
     private static final double LARGE_CACHE = 3;
-    private static final int CPU_REHEARSALS = 5;
+    private static final int CPU_REHEARSALS = 3;
 
     @Option(names = "--parts", split = ",", description = "Any of latency, zipfian, full_cache and cpu.")
     private List<Part> parts = List.of(Part.values());
@@ -122,25 +122,25 @@ public final class HandoverBenchmark extends Benchmark {
 
     private void measureCpu(Laboratory laboratory, Report report)
             throws IOException, InterruptedException, ExecutionException {
-        Samples offloaded = new Samples();
         Samples local = new Samples();
+        Samples cold = new Samples();
+        Samples warm = new Samples();
         try (Subject sinter = laboratory.start(SinterStore::new, shape(LARGE_CACHE, 0))) {
             sinter.topRate(Popularity.QUARTER, Duration.ofSeconds(warmUpSeconds));
-            for (int round = -CPU_REHEARSALS; round < rounds; round++) {
-                double alone = sinter.regionServerSeconds(Mode.LOCAL, Popularity.QUARTER);
-                double helped = sinter.regionServerSeconds(Mode.HANDOVER, Popularity.QUARTER);
-                if (round >= 0) {
-                    local.add(1e3 * alone);
-                    offloaded.add(1e3 * helped);
-                }
+            sinter.age(Popularity.QUARTER);
+            for (int rehearsal = 0; rehearsal < CPU_REHEARSALS; rehearsal++) {
+                sinter.regionServerMillis(Mode.LOCAL, Popularity.QUARTER);
+                sinter.regionServerMillis(Mode.HANDOVER, Popularity.QUARTER);
+            }
+            for (int round = 0; round < rounds; round++) {
+                local.add(sinter.regionServerMillis(Mode.LOCAL, Popularity.QUARTER));
+                cold.add(sinter.regionServerMillis(Mode.OFFLOADED, Popularity.QUARTER));
+                warm.add(sinter.regionServerMillis(Mode.HANDOVER, Popularity.QUARTER));
             }
         }
+        report.compare("A quarter hot, offloaded: region server's CPU ms", cold, "local", local, Report.Target.NONE);
         report.compare(
-                "A quarter hot, handover: region server's CPU ms",
-                offloaded,
-                "local",
-                local,
-                Report.Target.atMost(0.15));
+                "A quarter hot, handover: region server's CPU ms", warm, "local", local, Report.Target.atMost(0.15));
     }
 
     private List<Mode> rivals() {

@@ -1,11 +1,15 @@
 package io.sinterdb.bench.handover;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.sinterdb.bench.store.Host;
 import io.sinterdb.bench.store.Rows;
 import io.sinterdb.bench.store.SinterStore;
 import io.sinterdb.bench.store.Store;
+import io.sinterdb.common.settings.Setting;
+import io.sinterdb.common.settings.TableSettings;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.ExecutionException;
 
 /**
@@ -18,6 +22,7 @@ final class Subject implements AutoCloseable {
     /** Each sparse file has one row in this many, so between them they touch almost every block. */
     private static final int SPARSENESS = 47;
 
+    private static final int AGING_COMPACTIONS = 3;
     private static final Duration SETTLING = Duration.ofMillis(1500);
     private static final Duration TOP_RATE_TIME = Duration.ofSeconds(2);
 
@@ -37,6 +42,21 @@ final class Subject implements AutoCloseable {
         return readers.runFlatOut(TOP_RATE_TIME);
     }
 
+    /**
+     * Runs a handover's code as often as some dozens of compactions would, by making its steps tiny. A few compactions
+     * leave most of it to the interpreter.
+     */
+    void age(Popularity popularity) throws IOException, InterruptedException, ExecutionException {
+        if (store instanceof SinterStore sinter) {
+            Setting<Long> step = TableSettings.HANDOVER_STEP;
+            sinter.alter(Map.of(step.name(), "16KiB"));
+            for (int i = 0; i < AGING_COMPACTIONS; i++) {
+                regionServerMillis(Mode.HANDOVER, popularity);
+            }
+            sinter.alter(Map.of(step.name(), step.defaultText()));
+        }
+    }
+
     /** Records reads at {@code rate} through a compaction of one dense file and four sparse ones. */
     Timeline observe(Mode mode, Popularity popularity, double rate, int quietSeconds)
             throws IOException, InterruptedException, ExecutionException {
@@ -44,12 +64,13 @@ final class Subject implements AutoCloseable {
     }
 
     /** Returns the processor time that such a compaction costs the region server, while nothing is read. */
-    double regionServerSeconds(Mode mode, Popularity popularity)
+    @CanIgnoreReturnValue
+    double regionServerMillis(Mode mode, Popularity popularity)
             throws IOException, InterruptedException, ExecutionException {
         prepare(mode, popularity);
         double before = Host.cpuSeconds(store.regionServer());
         store.compact();
-        return Host.cpuSeconds(store.regionServer()) - before;
+        return 1e3 * (Host.cpuSeconds(store.regionServer()) - before);
     }
 
     /** The keys and values in a compaction's inputs. */

@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,9 +38,9 @@ final class Trials {
     /** Has the store compile its code, by reading flat out and then rehearsing, and finds half of its top rate. */
     void enter(Subject subject, List<Mode> modes, Duration warmUp)
             throws IOException, InterruptedException, ExecutionException {
-
         double firstGuess = subject.topRate(popularity, warmUp) / 2;
-        for (Mode mode : new LinkedHashSet<>(List.of(modes.get(0), modes.get(modes.size() - 1)))) {
+        subject.age(popularity);
+        for (Mode mode : modes) {
             subject.observe(mode, popularity, firstGuess, 1);
         }
         double rate = subject.topRate(popularity, SETTLING) / 2;

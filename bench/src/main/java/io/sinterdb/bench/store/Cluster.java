@@ -1,13 +1,19 @@
 package io.sinterdb.bench.store;
 
+import io.grpc.InsecureChannelCredentials;
 import io.sinterdb.cli.local.ChildJvm;
 import io.sinterdb.cli.local.ChildServer;
 import io.sinterdb.cli.local.LocalCluster;
 import io.sinterdb.client.ClusterStatus;
 import io.sinterdb.client.SinterClient;
 import io.sinterdb.common.settings.Settings;
+import io.sinterdb.common.transport.GrpcNetwork;
+import io.sinterdb.proto.internal.DescribeRequest;
+import io.sinterdb.proto.internal.NodeGrpc;
+import io.sinterdb.proto.internal.ServerCounters;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,10 +22,13 @@ import java.util.stream.Stream;
 
 /** A local Sinter cluster, to which a benchmark adds servers on the cores that it chooses. */
 public final class Cluster implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
     private final Path directory;
     private final Settings settings;
     private final LocalCluster local;
     private final SinterClient client;
+    private final GrpcNetwork network = new GrpcNetwork(InsecureChannelCredentials.create());
     private final List<ChildServer> added = new ArrayList<>();
 
     /** Starts ZooKeeper and a coordinator. A region splits or merges only when asked. */
@@ -50,17 +59,26 @@ public final class Cluster implements AutoCloseable {
                 List.of("--set", "compaction.pool=" + pool));
     }
 
-    public ClusterStatus.Server statusOf(ProcessHandle server) {
+    String addressOf(ProcessHandle server) {
         return client.admin().status().servers().stream()
                 .filter(live -> live.pid() == server.pid())
+                .map(ClusterStatus.Server::address)
                 .findFirst()
                 .orElseThrow(
                         () -> new IllegalStateException("a server has left the cluster; see the logs in " + directory));
     }
 
+    /** Asks the server itself. The cluster's status would wait for a compaction server that gets no processor. */
+    ServerCounters countersOf(String address) {
+        return network.call(address, NodeGrpc.getDescribeMethod(), DescribeRequest.getDefaultInstance(), PATIENCE)
+                .join()
+                .getCounters();
+    }
+
     @Override
     public void close() {
         client.close();
+        network.close();
         added.forEach(server -> server.kill().join());
         local.close();
     }

@@ -65,8 +65,7 @@ final class HBaseStore implements Store {
     @Override
     public void compact() throws IOException, InterruptedException {
         long start = System.nanoTime();
-        ask("compact");
-        while (!ask("files").equals("1")) {
+        while (!ask("compact").equals("0")) {
             if (System.nanoTime() - start > COMPACTION_LIMIT.toNanos()) {
                 throw new IOException(
                         "HBase's compaction did not end within " + COMPACTION_LIMIT.toMinutes() + " minutes");

@@ -6,10 +6,10 @@ import io.sinterdb.bench.ycsb.SinterBinding;
 import io.sinterdb.client.AsyncScanner;
 import io.sinterdb.client.AsyncTable;
 import io.sinterdb.client.BulkWriter;
-import io.sinterdb.client.ClusterStatus;
 import io.sinterdb.client.Scan;
 import io.sinterdb.client.Table;
 import io.sinterdb.common.settings.ValueType;
+import io.sinterdb.proto.internal.ServerCounters;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Iterator;
@@ -22,6 +22,7 @@ import site.ycsb.DB;
 public final class SinterStore implements Store, Client {
     private final Cluster cluster;
     private final ProcessHandle regionServer;
+    private final String address;
     private final Table table;
     private final AsyncTable calls;
 
@@ -51,6 +52,7 @@ public final class SinterStore implements Store, Client {
             List<byte[]> splits =
                     shape.splits().stream().map(key -> key.getBytes(UTF_8)).toList();
             cluster.client().admin().createTable(TABLE, splits, Map.of());
+            address = cluster.addressOf(regionServer);
         } catch (IOException | RuntimeException e) {
             cluster.close();
             throw e;
@@ -75,8 +77,9 @@ public final class SinterStore implements Store, Client {
 
     @Override
     public CacheUse cacheUse() {
-        ClusterStatus.Server server = cluster.statusOf(regionServer);
-        return new CacheUse(server.cacheMisses(), server.cacheBytes(), server.cachePeakBytes(), server.warmedBytes());
+        ServerCounters server = cluster.countersOf(address);
+        return new CacheUse(
+                server.getCacheMisses(), server.getCacheBytes(), server.getCachePeakBytes(), server.getWarmedBytes());
     }
 
     @Override

@@ -16,6 +16,11 @@ public interface Environment {
     /** Milliseconds since 1970. No guarantee of safety rests on it. */
     long currentTimeMillis();
 
+    /** The processor time that the calling thread has used. In a simulation, work takes none. */
+    default long threadCpuNanos() {
+        return 0;
+    }
+
     long randomLong();
 
     /** Returns a pool that lives as long as this environment. With one thread, it runs tasks in order. */

@@ -82,7 +82,7 @@ public final class TableSettings {
             "1MiB",
             "Most bytes that one step of a handover brings into the cache.");
     public static final Setting<Long> HANDOVER_RATE = Setting.table(
-            "handover.rate", ValueType.SIZE, "64MiB", "Bytes a second at which a handover warms the cache.");
+            "handover.rate", ValueType.SIZE, "64MiB", "Most bytes a second that a handover brings into the cache.");
 
     private TableSettings() {}
 }

@@ -2,6 +2,7 @@ package io.sinterdb.regionserver.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
@@ -40,19 +41,26 @@ public final class Warming {
 
     private final OpenFile file;
     private final SortedFile sorted;
+    private final Runnable betweenBlocks;
     private final NavigableMap<Integer, Legacy> legacies = new TreeMap<>();
     private final Map<Integer, MarkedBlock> fetched = new TreeMap<>();
     private int endBlock;
     private long bytes;
 
-    private Warming(OpenFile file) throws IOException {
+    private Warming(OpenFile file, Runnable betweenBlocks) throws IOException {
         this.file = file;
+        this.betweenBlocks = betweenBlocks;
         this.sorted = file.load();
     }
 
-    /** Chooses, from {@code fromBlock} on, up to about {@code stepBytes} of blocks that hold a key that was read. */
-    public static Warming of(OpenFile file, int fromBlock, long stepBytes, ReadKeys readKeys) throws IOException {
-        Warming step = new Warming(file);
+    /**
+     * Chooses, from {@code fromBlock} on, up to about {@code stepBytes} of blocks that hold a key that was read.
+     *
+     * @param betweenBlocks runs for each block that is chosen, and again when it is decoded
+     */
+    public static Warming of(OpenFile file, int fromBlock, long stepBytes, ReadKeys readKeys, Runnable betweenBlocks)
+            throws IOException {
+        Warming step = new Warming(file, betweenBlocks);
         step.endBlock = fromBlock;
         for (int stride = 0; stride < MAX_STRIDES && step.bytes <= stepBytes / 2 && !step.endsFile(); stride++) {
             step.chooseAmongNext(stepBytes - step.bytes, readKeys);
@@ -62,7 +70,7 @@ public final class Warming {
 
     /** Chooses the blocks that another server has cached. */
     public static Warming of(OpenFile file, List<HotBlocks.Block> blocks) throws IOException {
-        Warming step = new Warming(file);
+        Warming step = new Warming(file, () -> {});
         for (HotBlocks.Block hot : blocks) {
             Legacy legacy = new Legacy();
             legacy.marks = hot.getMarksList();
@@ -99,7 +107,8 @@ public final class Warming {
      *
      * @param held stored blocks in the order of {@link #chosenBlocks}; those missing or empty come from storage
      */
-    public void fetch(List<ByteString> held) throws IOException {
+    @CanIgnoreReturnValue
+    public Warming fetch(List<ByteString> held) throws IOException {
         List<Integer> chosen = chosenBlocks();
         for (int i = 0; i < Math.min(held.size(), chosen.size()); i++) {
             Block block = OpenFile.decodeHeld(sorted, chosen.get(i), held.get(i));
@@ -117,6 +126,7 @@ public final class Warming {
                 accept(from + i, run.get(i));
             }
         }
+        return this;
     }
 
     /** Lets reads find the blocks while the caller makes room for them. */
@@ -150,6 +160,7 @@ public final class Warming {
     }
 
     private Legacy choose(int index) {
+        betweenBlocks.run();
         bytes += sorted.rawBytes(index);
         return new Legacy();
     }
@@ -175,5 +186,6 @@ public final class Warming {
         cached.marks().addAll(legacy.marks);
         carryMarks(legacy.keys, cached);
         fetched.put(index, cached);
+        betweenBlocks.run();
     }
 }

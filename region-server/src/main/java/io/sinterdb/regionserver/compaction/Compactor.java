@@ -83,6 +83,7 @@ public final class Compactor {
         } else if (runs.isEmpty()) {
             startByHand(byHand.remove(), input);
         } else {
+            handovers.hurry();
             List.copyOf(runs.values()).forEach(JobRun::giveWay);
         }
         publishUnfinished();

@@ -114,7 +114,11 @@ final class JobRun implements JobFollower.Owner {
     @Override
     public void onPieces() {
         List<Piece> pieces = committable();
-        if (committing || over || pieces.isEmpty()) {
+        if (over || pieces.isEmpty()) {
+            return;
+        }
+        if (committing) {
+            handovers.hurry();
             return;
         }
         committing = true;
@@ -172,6 +176,7 @@ final class JobRun implements JobFollower.Owner {
             handovers.endOverlapping(range);
         }
         if (handovers.overlap(range)) {
+            handovers.hurry();
             CompletableFuture<Void> later = new CompletableFuture<>();
             resources.environment().schedule(TURN_POLL, region.loop(), () -> later.complete(null));
             return later.thenCompose(due -> commitInTurn(pieces));

@@ -14,11 +14,12 @@ import io.sinterdb.regionserver.cache.Warming;
 import io.sinterdb.regionserver.region.Region;
 import io.sinterdb.regionserver.region.Resources;
 import io.sinterdb.regionserver.tree.Frontier;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.ObjDoubleConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,7 +41,7 @@ final class Handover {
     private final List<OpenFile> inputs;
     private final List<OpenFile> outputs;
     private final long stepBytes;
-    private final long bytesPerSecond;
+    private final Pace pace;
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private final Environment.Timer deadline;
 
@@ -57,7 +58,7 @@ final class Handover {
         this.inputs = resources.openFiles().acquire(start.inputs());
         this.outputs = resources.openFiles().acquire(start.outputs());
         this.stepBytes = settings.get(TableSettings.HANDOVER_STEP);
-        this.bytesPerSecond = settings.get(TableSettings.HANDOVER_RATE);
+        this.pace = new Pace(resources.environment(), resources.warmingShare(), settings);
         this.deadline = resources
                 .environment()
                 .schedule(settings.get(TableSettings.HANDOVER_DEADLINE), region.loop(), this::end);
@@ -71,6 +72,10 @@ final class Handover {
         return ended;
     }
 
+    void hurry() {
+        pace.hurry();
+    }
+
     void step() {
         if (ended.isDone() || output == outputs.size()) {
             end();
@@ -82,16 +87,13 @@ final class Handover {
         List<OpenFile> held =
                 List.of(resources.openFiles().acquire(frontier.outputs().get(output)));
         Frontier before = frontier;
-        Futures.call(
-                        resources.warmers(),
-                        () -> Warming.of(
-                                file, fromBlock, stepBytes, (range, action) -> forEachReadKey(before, range, action)))
+        Warming.ReadKeys readKeys = (range, action) -> forEachReadKey(before, range, action);
+        work(resources.warmers(), () -> Warming.of(file, fromBlock, stepBytes, readKeys, pace::giveWay))
                 .thenCompose(step -> holders.fetch(file.name(), step.chosenBlocks())
-                        .thenCompose(stored -> Futures.call(resources.warmers(), () -> {
-                            step.fetch(stored);
-                            return step;
-                        })))
-                .thenAcceptAsync(this::advance, region.loop())
+                        .thenCompose(stored -> work(resources.warmers(), () -> step.fetch(stored))))
+                .thenCompose(step -> work(region.loop(), () -> advance(step)))
+                .thenAccept(
+                        bytes -> resources.environment().schedule(pace.pauseAfter(bytes), region.loop(), this::step))
                 .whenCompleteAsync(
                         (done, failure) -> {
                             resources.openFiles().release(held);
@@ -119,9 +121,14 @@ final class Handover {
         }
     }
 
-    private void advance(Warming step) {
+    private <T> CompletableFuture<T> work(Executor executor, Callable<T> work) {
+        return Futures.call(executor, pace.metered(work));
+    }
+
+    /** Returns the bytes that entered the cache. */
+    private long advance(Warming step) {
         if (ended.isDone()) {
-            return;
+            return 0;
         }
         byte[] from = frontier.key();
         byte[] to = Collections.max(List.of(from, step.endKey()), Keys.ORDER);
@@ -132,8 +139,7 @@ final class Handover {
 
         nextBlock = step.endsFile() ? 0 : step.endBlock();
         output += step.endsFile() ? 1 : 0;
-        Duration pause = Duration.ofNanos((long) (1e9 * step.bytes() / bytesPerSecond));
-        resources.environment().schedule(pause, region.loop(), this::step);
+        return step.bytes();
     }
 
     private void forEachReadKey(Frontier before, KeyRange range, ObjDoubleConsumer<byte[]> action) {

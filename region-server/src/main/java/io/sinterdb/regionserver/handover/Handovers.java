@@ -63,6 +63,11 @@ public final class Handovers {
                 .forEach(Handover::end);
     }
 
+    /** Says that other work waits for a handover. */
+    public void hurry() {
+        running.forEach(Handover::hurry);
+    }
+
     private void serveMissesFrom(Holders holders, List<FileRef> outputs) {
         Resources resources = region.resources();
         List<OpenFile> files = resources.openFiles().acquire(outputs);

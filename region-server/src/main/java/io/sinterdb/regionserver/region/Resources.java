@@ -8,6 +8,7 @@ import io.sinterdb.common.settings.Settings;
 import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.regionserver.cache.BlockCache;
 import io.sinterdb.regionserver.cache.OpenFiles;
+import io.sinterdb.regionserver.cache.WarmingShare;
 import io.sinterdb.regionserver.memory.PagePool;
 import io.sinterdb.regionserver.memtable.Memtable;
 import io.sinterdb.regionserver.memtable.MemtableBudget;
@@ -29,6 +30,7 @@ public record Resources(
         PagePool pages,
         OpenFiles openFiles,
         MemtableBudget budget,
+        WarmingShare warmingShare,
         Counters counters,
         Executor readers,
         Executor loops,
@@ -51,6 +53,7 @@ public record Resources(
                 new OpenFiles(context.objects(), cache, counters),
                 new MemtableBudget(
                         settings.get(RegionServerSettings.MEMTABLE_BUDGET).orElse(heap / 4)),
+                new WarmingShare(environment, counters, Runtime.getRuntime().availableProcessors()),
                 counters,
                 environment.pool("read", settings.get(RegionServerSettings.READ_THREADS)),
                 environment.pool("region", 8),

@@ -171,7 +171,8 @@ public final class Flusher {
                         file,
                         next,
                         WARM_STEP_BYTES,
-                        (range, action) -> memtable.forEachReadKey(range, key -> action.accept(key, 1)));
+                        (range, action) -> memtable.forEachReadKey(range, key -> action.accept(key, 1)),
+                        () -> {});
                 step.fetch(List.of());
                 step.cache();
                 next = step.endBlock();

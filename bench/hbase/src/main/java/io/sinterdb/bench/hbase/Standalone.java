@@ -17,10 +17,12 @@ import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Admin;
 import org.apache.hadoop.hbase.client.ColumnFamilyDescriptor;
 import org.apache.hadoop.hbase.client.ColumnFamilyDescriptorBuilder;
+import org.apache.hadoop.hbase.client.CompactionState;
 import org.apache.hadoop.hbase.client.ConnectionFactory;
 import org.apache.hadoop.hbase.client.TableDescriptorBuilder;
 import org.apache.hadoop.hbase.io.compress.Compression;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.regionserver.HRegion;
 import org.apache.hadoop.hbase.regionserver.HRegionServer;
 import org.apache.hadoop.hbase.util.Bytes;
 import org.apache.hadoop.hbase.zookeeper.MiniZooKeeperCluster;
@@ -75,17 +77,26 @@ public final class Standalone {
             case "port" -> port;
             case "misses" -> cache.getStats().getMissCachingCount();
             case "cached" -> cache.getCurrentSize();
-            case "files" ->
-                server.getRegions(NAME).stream()
-                        .mapToInt(region -> region.getStore(FAMILY).getStorefilesCount())
-                        .max()
-                        .orElseThrow();
-            case "compact" -> {
-                admin.majorCompact(NAME);
-                yield 0;
-            }
+            case "compact" -> compact();
             default -> throw new IllegalArgumentException("unknown question: " + question);
         };
+    }
+
+    /**
+     * Returns the regions that have yet to be merged into one file, and compacts those that are idle. A request that
+     * meets a minor compaction leaves that one's files out, so one request is not always enough.
+     */
+    private int compact() throws IOException {
+        int unmerged = 0;
+        for (HRegion region : server.getRegions(NAME)) {
+            if (region.getStore(FAMILY).getStorefilesCount() > 1) {
+                unmerged++;
+                if (region.getCompactionState() == CompactionState.NONE) {
+                    admin.majorCompactRegion(region.getRegionInfo().getRegionName());
+                }
+            }
+        }
+        return unmerged;
     }
 
     private static Configuration settings(Path directory) {
