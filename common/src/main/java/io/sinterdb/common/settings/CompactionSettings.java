@@ -31,7 +31,7 @@ public final class CompactionSettings {
             "compaction.read-ahead",
             ValueType.size("4KiB", "64MiB"),
             "1MiB",
-            "Bytes that a merge reads from an input at a time.");
+            "Most bytes that a merge reads from an input at a time.");
     public static final Setting<RateLimit> RATE_LIMIT = Setting.table(
             "compaction.rate-limit",
             RateLimit.TYPE,

@@ -14,9 +14,9 @@ public final class FileScanner {
     private final int readAheadBytes;
     private final BlockCursor entry = new BlockCursor();
     private final BlockCursor lookAhead = new BlockCursor();
-    private final Bytes stored = new Bytes();
     private final Bytes raw = new Bytes();
 
+    private byte[] stored = {};
     private @Nullable SortedFile file;
     private @Nullable Frame frame;
     private KeyRange range = KeyRange.ALL;
@@ -117,9 +117,13 @@ public final class FileScanner {
                 bufferedTo++;
             } while (bufferedTo < endBlock && index.storedLength(next, bufferedTo + 1) <= readAheadBytes);
             int length = index.storedLength(next, bufferedTo);
-            file().read(index.position(next), stored.reserve(length), length);
+            if (stored.length < length) {
+                // Sized once for all the reads to come. Growth by doubling would take twice the read-ahead.
+                stored = new byte[bufferedTo == endBlock ? length : Math.max(length, readAheadBytes)];
+            }
+            file().read(index.position(next), stored, length);
         }
-        frame = file().frame(next, stored.array(), index.storedLength(bufferedFrom, next));
+        frame = file().frame(next, stored, index.storedLength(bufferedFrom, next));
         file().unpack(next, frame, raw.reserve(frame.rawLength()), entry);
         entry.rewind();
         lastKey = index.lastKey(next);

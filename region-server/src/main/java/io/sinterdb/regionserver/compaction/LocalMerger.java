@@ -8,6 +8,7 @@ import io.sinterdb.common.pacing.Pacer;
 import io.sinterdb.common.settings.RegionServerSettings;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.sorted.BlockListener;
+import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.Job;
 import io.sinterdb.proto.internal.Piece;
 import io.sinterdb.regionserver.region.Resources;
@@ -32,6 +33,9 @@ import org.slf4j.LoggerFactory;
 public final class LocalMerger {
     private static final Logger LOG = LoggerFactory.getLogger(LocalMerger.class);
 
+    private static final int READ_AHEAD_BYTES = 16 << 20;
+    private static final int LEAST_READ_AHEAD_BYTES = 32 << 10;
+
     /** Hears of a merge's progress, on a merging thread. */
     interface Listener {
         void onPiece(Piece piece);
@@ -42,6 +46,7 @@ public final class LocalMerger {
     private final Resources resources;
     private final Executor threads;
     private final CompactionFilters filters;
+    private final AtomicInteger openMerges = new AtomicInteger();
     private final Queue<Task> ready = new PriorityBlockingQueue<>(
             16,
             Comparator.<Task>comparingInt(task -> -task.job.getUrgencyValue())
@@ -60,6 +65,15 @@ public final class LocalMerger {
         task.allow(true, bytesPerSecond);
         enqueue(task);
         return task;
+    }
+
+    /** In an overload every region merges here at once, so each further merge gets less of the heap to read into. */
+    static Job withReadAheadAmong(int merges, Job job) {
+        long runs = job.getInputsList().stream().map(FileRef::getRun).distinct().count();
+        long share = Math.max(LEAST_READ_AHEAD_BYTES, READ_AHEAD_BYTES / Math.max(1, merges * runs));
+        return job.toBuilder()
+                .setReadAheadBytes((int) Math.min(job.getReadAheadBytes(), share))
+                .build();
     }
 
     private void enqueue(Task task) {
@@ -139,11 +153,12 @@ public final class LocalMerger {
             if (merge == null) {
                 merge = new Merge(
                         resources.context().objects(),
-                        job,
+                        withReadAheadAmong(openMerges.get() + 1, job),
                         parts.next(),
                         resources.environment(),
                         BlockListener.NONE,
                         filters);
+                openMerges.incrementAndGet();
             }
             long before = merge.bytesWritten();
             finished = merge.step();
@@ -155,8 +170,12 @@ public final class LocalMerger {
         }
 
         private void closeMerge() {
+            if (merge == null) {
+                return;
+            }
             try (Merge closing = merge) {
                 merge = null;
+                openMerges.decrementAndGet();
             } catch (IOException e) {
                 LOG.warn("Could not close a merge of job {}: {}", job.getId(), e.getMessage());
             }
