@@ -47,6 +47,8 @@ public final class ChildJvm {
                 "-XX:MinHeapFreeRatio=20",
                 "-XX:MaxHeapFreeRatio=40",
                 "-XX:+ExplicitGCInvokesConcurrent",
+                "-XX:-G1UseAdaptiveIHOP",
+                "-XX:InitiatingHeapOccupancyPercent=90",
                 "-XX:MaxInlineLevel=6",
                 "-XX:MaxRecursiveInlineLevel=0",
                 "-XX:FreqInlineSize=120",

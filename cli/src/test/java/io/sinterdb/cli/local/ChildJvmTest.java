@@ -29,7 +29,7 @@ class ChildJvmTest {
     void aLocalRegionServerIsTunedAsTheLauncherTunesOne() throws IOException {
         String script = Files.readString(Path.of("../bin/sinter"));
         String branch = script.substring(script.indexOf("\nregion-server)"), script.indexOf("\ncoordinator |"));
-        List<String> tuning = Pattern.compile("-XX:[\\w+=]+")
+        List<String> tuning = Pattern.compile("-XX:[\\w+=-]+")
                 .matcher(branch)
                 .results()
                 .map(MatchResult::group)
