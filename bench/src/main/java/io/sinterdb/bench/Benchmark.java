@@ -48,10 +48,16 @@ public abstract class Benchmark implements Callable<Integer> {
         Report report = new Report();
         try {
             run(scratch, report);
+        } catch (ParameterException refused) {
+            delete(scratch);
+            throw refused;
+        } catch (Exception failed) {
+            spec.commandLine().getErr().println("The servers' logs and data are kept in " + scratch);
+            throw failed;
         } finally {
             report.print(spec.commandLine().getOut());
-            delete(scratch);
         }
+        delete(scratch);
         return report.metEveryTarget() ? 0 : 1;
     }
 }

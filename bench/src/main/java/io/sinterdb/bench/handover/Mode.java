@@ -1,5 +1,6 @@
 package io.sinterdb.bench.handover;
 
+import io.sinterdb.common.settings.TableSettings;
 import java.util.Map;
 
 /** A way to compact: who merges, and how reads move to the result. */
@@ -20,9 +21,10 @@ enum Mode {
         this.change = change;
     }
 
-    /** Sinter's table settings for this mode. */
+    /** Sinter's table settings for this mode. A remote cache must have lapsed before the next trial begins. */
     Map<String, String> settings() {
-        return Map.of("compaction.mode", merger, "handover.mode", change);
+        String deadline = this == REMOTE_CACHE ? "3s" : TableSettings.HANDOVER_DEADLINE.defaultText();
+        return Map.of("compaction.mode", merger, "handover.mode", change, "handover.deadline", deadline);
     }
 
     @Override
