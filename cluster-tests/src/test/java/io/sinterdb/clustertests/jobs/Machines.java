@@ -4,6 +4,7 @@ import io.grpc.MethodDescriptor;
 import io.sinterdb.common.rpc.Network;
 import io.sinterdb.common.rpc.ServiceException;
 import io.sinterdb.common.server.ServerContext;
+import io.sinterdb.common.storage.ForwardingObjectStore;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.proto.internal.Role;
 import io.sinterdb.proto.v1.Failure.Code;
@@ -41,7 +42,7 @@ final class Machines implements BiFunction<Role, ServerContext, ServerContext> {
         return all.get(all.size() - 1);
     }
 
-    static final class Machine implements ObjectStore, Network {
+    static final class Machine implements ForwardingObjectStore, Network {
         /** Files made durable. */
         final AtomicInteger files = new AtomicInteger();
 
@@ -110,28 +111,8 @@ final class Machines implements BiFunction<Role, ServerContext, ServerContext> {
         }
 
         @Override
-        public boolean createIfAbsent(String name, byte[] content) throws IOException {
-            return real.objects().createIfAbsent(name, content);
-        }
-
-        @Override
-        public Input open(String name) throws IOException {
-            return real.objects().open(name);
-        }
-
-        @Override
-        public byte[] read(String name) throws IOException {
-            return real.objects().read(name);
-        }
-
-        @Override
-        public List<Listed> list(String directory) throws IOException {
-            return real.objects().list(directory);
-        }
-
-        @Override
-        public void delete(String name) throws IOException {
-            real.objects().delete(name);
+        public ObjectStore real() {
+            return real.objects();
         }
 
         @Override

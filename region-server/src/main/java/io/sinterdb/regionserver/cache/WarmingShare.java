@@ -7,7 +7,7 @@ import java.time.Duration;
 
 /** Holds a server's handovers, between them, to a small share of its processors for as long as clients read. */
 public final class WarmingShare {
-    /** Queues lengthen faster than load grows, so this much more work adds about a twentieth to a mean latency. */
+    /** Small, because queues lengthen faster than load grows. */
     private static final double SHARE = 1.0 / 32;
 
     private final Environment environment;
