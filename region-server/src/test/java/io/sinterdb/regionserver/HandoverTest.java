@@ -6,12 +6,15 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.common.collect.Lists;
 import io.sinterdb.common.testing.Seeds;
+import io.sinterdb.proto.internal.Call;
+import io.sinterdb.proto.internal.Reply;
 import io.sinterdb.proto.internal.StartScan;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -124,6 +127,58 @@ class HandoverTest {
             engine.missesOf(random.ints(400, 7_000, 8_000));
 
             assertThat(engine.missesOf(IntStream.of(hot))).isLessThan(hot.length / 10);
+        }
+    }
+
+    @Test
+    void aFullCacheTakesOutputsBeyondTheInputsRoomOnlyIfTheyWereReadAgain() throws IOException {
+        try (Engine engine = new Engine(BY_HAND, "cache.size", "256KiB", "file.target-size", "64MiB")) {
+            engine.load(IntStream.range(0, 16_000), VALUE);
+            engine.region.flush();
+            // Each of these keys has an output block to itself, and they need three times the cache between them.
+            int[] sparse = IntStream.range(0, 400).map(i -> 40 * i).toArray();
+            int[] hot = IntStream.of(sparse).limit(30).toArray();
+            engine.load(IntStream.of(sparse), VALUE);
+            engine.region.flush();
+            engine.missesOf(IntStream.range(0, 120).map(i -> 130 * i + 1));
+            engine.missesOf(IntStream.of(sparse));
+            for (int round = 0; round < 10; round++) {
+                engine.missesOf(IntStream.of(hot));
+            }
+            long cached = engine.counters().getCacheBytes();
+
+            engine.region.compact().join();
+
+            assertThat(engine.counters().getWarmedBytes()).isLessThan(cached * 13 / 10);
+            assertThat(engine.missesOf(IntStream.of(hot))).isZero();
+        }
+    }
+
+    @Test
+    void aScanThatMissesStartsAgainOnTheFilesThatAHandoverHasWarmed() throws IOException {
+        try (Engine engine = new Engine(BY_HAND, "read.threads", "1", "file.target-size", "64MiB")) {
+            for (int first = 0; first < 2; first++) {
+                int parity = first;
+                engine.load(IntStream.range(0, 1_000).map(i -> 2 * i + parity), VALUE);
+                engine.region.flush();
+            }
+            CompletableFuture<Void> storageAnswers = new CompletableFuture<>();
+            engine.storage.before((operation, name) -> {
+                if (Thread.currentThread().getName().contains("read")) {
+                    storageAnswers.join();
+                }
+            });
+            // The get takes the only thread, so the scan waits for it between its two attempts.
+            engine.region.call(Call.newBuilder().setGet(Engine.text(key(1_999))));
+            CompletableFuture<Reply> page = engine.region.call(
+                    Call.newBuilder().setStartScan(Engine.range("", "").setLimit(4)));
+            engine.region.compact();
+            await().until(() -> engine.region.manifest().getFilesCount() == 1
+                    && engine.region.report().getRegions(0).getHandoversCount() == 0);
+            storageAnswers.complete(null);
+
+            assertThat(page.join().getPage().getPairsCount()).isEqualTo(4);
+            assertThat(engine.missesOf(IntStream.range(0, 4))).isZero();
         }
     }
 

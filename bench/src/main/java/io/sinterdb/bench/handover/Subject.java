@@ -68,9 +68,11 @@ final class Subject implements AutoCloseable {
     double regionServerMillis(Mode mode, Popularity popularity)
             throws IOException, InterruptedException, ExecutionException {
         prepare(mode, popularity);
-        double before = Host.cpuSeconds(store.regionServer());
+        Map<String, Long> before = Host.cpuNanosByThread(store.regionServer());
         store.compact();
-        return 1e3 * (Host.cpuSeconds(store.regionServer()) - before);
+        return Host.cpuNanosByThread(store.regionServer()).entrySet().stream()
+                .mapToDouble(thread -> (thread.getValue() - before.getOrDefault(thread.getKey(), 0L)) / 1e6)
+                .sum();
     }
 
     /** The keys and values in a compaction's inputs. */

@@ -2,6 +2,9 @@ package io.sinterdb.bench.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.nio.file.DirectoryStream;
+import java.util.HashMap;
+import java.util.Map;
 import com.google.common.base.Splitter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -56,8 +59,23 @@ public final class Host {
         return mib(status(process, "VmHWM"));
     }
 
-    public static double cpuSeconds(ProcessHandle process) {
-        return process.info().totalCpuDuration().orElseThrow().toNanos() / 1e9;
+    /** The scheduler counts each living thread's time exactly, where it gives a process's in ticks of 10 ms. */
+    public static Map<String, Long> cpuNanosByThread(ProcessHandle process) throws IOException {
+        Map<String, Long> nanos = new HashMap<>();
+        try (DirectoryStream<Path> threads =
+                Files.newDirectoryStream(Path.of("/proc", Long.toString(process.pid()), "task"))) {
+            for (Path thread : threads) {
+                try {
+                    String figures = Files.readString(thread.resolve("schedstat"));
+                    nanos.put(thread.toString(), Long.parseLong(figures.substring(0, figures.indexOf(' '))));
+                } catch (IOException e) {
+                    if (Files.exists(thread)) {
+                        throw e;
+                    }
+                }
+            }
+        }
+        return nanos;
     }
 
     private static double mib(String kib) {

@@ -49,6 +49,8 @@ public final class ChildJvm {
                 "-XX:+ExplicitGCInvokesConcurrent",
                 "-XX:-G1UseAdaptiveIHOP",
                 "-XX:InitiatingHeapOccupancyPercent=90",
+                "-XX:+UnlockExperimentalVMOptions",
+                "-XX:G1ExpandByPercentOfAvailable=0",
                 "-XX:MaxInlineLevel=6",
                 "-XX:MaxRecursiveInlineLevel=0",
                 "-XX:FreqInlineSize=120",

@@ -15,7 +15,7 @@ import java.util.List;
 
 /** The entries of overlapping files in key order, and the versions of one key from newest to oldest. */
 final class Inputs implements Closeable {
-    private static final int MAX_TOTAL_READ_AHEAD_BYTES = 64 << 20;
+    private static final int LEAST_READ_AHEAD_BYTES = 32 << 10;
 
     private final List<Chain> chains = new ArrayList<>();
 
@@ -25,10 +25,11 @@ final class Inputs implements Closeable {
     private int started;
     private int size;
 
-    Inputs(ObjectStore store, List<FileRef> files, int readAheadBytes) {
+    Inputs(ObjectStore store, List<FileRef> files, int readAheadBytes, int budgetBytes) {
         List<List<FileRef>> runs = disjointRuns(files);
         for (List<FileRef> run : runs) {
-            chains.add(new Chain(store, run, Math.min(readAheadBytes, MAX_TOTAL_READ_AHEAD_BYTES / runs.size())));
+            chains.add(new Chain(
+                    store, run, Math.min(readAheadBytes, Math.max(LEAST_READ_AHEAD_BYTES, budgetBytes / runs.size()))));
         }
         ranked = new Chain[chains.size()];
     }

@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * pre-empt or cancel it without blocking. One thread at a time may use it, and after a failure only to close it.
  */
 public final class Merge implements Closeable {
+    /** What a server that exists to merge lets each merge read ahead. */
+    public static final int AMPLE_READ_BYTES = 64 << 20;
+
     private static final int STEP_BYTES = 256 << 10;
 
     /** What an entry costs beyond its bytes, so that tiny ones do not make a step long. */
@@ -40,19 +43,24 @@ public final class Merge implements Closeable {
     private @Nullable Retention retention;
     private RangeTombstones keptTombstones = RangeTombstones.NONE;
 
-    /** Touches no storage until the first step. */
+    /**
+     * Touches no storage until the first step.
+     *
+     * @param readBudgetBytes the memory that the inputs share to read ahead into
+     */
     public Merge(
             ObjectStore store,
             Job job,
             KeyRange part,
             Environment environment,
             BlockListener listener,
-            CompactionFilters filters) {
+            CompactionFilters filters,
+            int readBudgetBytes) {
         this.store = store;
         this.job = job;
         this.filters = filters;
         this.files = FileRefs.clip(job.getInputsList(), part);
-        this.inputs = new Inputs(store, files, job.getReadAheadBytes());
+        this.inputs = new Inputs(store, files, job.getReadAheadBytes(), readBudgetBytes);
         this.outputs = new Outputs(store, job, part, environment, listener);
     }
 

@@ -17,6 +17,11 @@ public record ManualWallClock(Environment real, AtomicLong nowMillis) implements
     }
 
     @Override
+    public long threadCpuNanos() {
+        return real.threadCpuNanos();
+    }
+
+    @Override
     public long randomLong() {
         return real.randomLong();
     }

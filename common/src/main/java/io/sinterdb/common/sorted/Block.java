@@ -1,9 +1,10 @@
 package io.sinterdb.common.sorted;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /**
- * One or more entries in key order, uncompressed, verified and immutable.
+ * One or more entries in key order, uncompressed and verified. Nobody changes it while it lasts.
  *
  * <pre>
  * block := entry+  restart-offset:u32+  base-time:u64  entry-count:u32
@@ -36,6 +37,11 @@ public final class Block {
 
     public int entryCount() {
         return Bytes.intAt(data, length - Integer.BYTES);
+    }
+
+    /** Returns the block in memory of its own, to outlast a {@link BlockBuffer}. */
+    public Block copy() {
+        return new Block(Arrays.copyOf(data, length), length);
     }
 
     public ByteBuffer bytes() {

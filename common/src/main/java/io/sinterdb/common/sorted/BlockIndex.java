@@ -65,13 +65,17 @@ final class BlockIndex {
         int high = rawLengths.length;
         while (low < high) {
             int middle = (low + high) >>> 1;
-            if (Arrays.compareUnsigned(keys, keyOffsets[middle], keyOffsets[middle + 1], key, 0, key.length) < 0) {
+            if (compareLastKey(middle, key) < 0) {
                 low = middle + 1;
             } else {
                 high = middle;
             }
         }
         return low;
+    }
+
+    int compareLastKey(int block, byte[] key) {
+        return Arrays.compareUnsigned(keys, keyOffsets[block], keyOffsets[block + 1], key, 0, key.length);
     }
 
     byte[] lastKey(int block) {

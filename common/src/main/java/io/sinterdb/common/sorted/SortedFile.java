@@ -11,8 +11,7 @@ import io.sinterdb.proto.internal.FileStats;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -56,11 +55,13 @@ public final class SortedFile implements Closeable {
 
     /** Rebuilds, from the file alone, the reference that its writer returned. */
     public static FileRef describe(ObjectStore store, String name, long length) throws IOException {
-        try (SortedFile file =
-                open(store, FileRef.newBuilder().setName(name).setLength(length).build())) {
+        try (SortedFile file = open(
+                        store,
+                        FileRef.newBuilder().setName(name).setLength(length).build());
+                BlockBuffer buffer = BlockBuffer.borrow()) {
             KeyRange entries = null;
             if (file.blockCount() > 0) {
-                BlockCursor first = file.readBlock(0).cursor();
+                BlockCursor first = file.readBlock(0, buffer).cursor();
                 first.next();
                 entries = new KeyRange(first.key(), Keys.successor(file.lastKey(file.blockCount() - 1)));
             }
@@ -91,6 +92,11 @@ public final class SortedFile implements Closeable {
         return index.find(key);
     }
 
+    /** Whether {@link #findBlock} would return {@code block}. */
+    public boolean spans(int block, byte[] key) {
+        return index.compareLastKey(block, key) >= 0 && (block == 0 || index.compareLastKey(block - 1, key) < 0);
+    }
+
     public byte[] lastKey(int block) {
         return index.lastKey(block);
     }
@@ -100,27 +106,31 @@ public final class SortedFile implements Closeable {
         return index.rawLength(block);
     }
 
-    public Block readBlock(int block) throws IOException {
-        return readBlocks(block, block + 1).get(0);
+    public Block readBlock(int block, BlockBuffer buffer) throws IOException {
+        int length = index.storedLength(block, block + 1);
+        byte[] stored = buffer.forStored(length);
+        read(index.position(block), stored, length);
+        return decode(block, stored, 0, buffer);
     }
 
-    /** Fetches the blocks in {@code [from, to)} with one read. */
-    public List<Block> readBlocks(int from, int to) throws IOException {
-        byte[] stored = new byte[index.storedLength(from, to)];
-        read(index.position(from), stored, stored.length);
-        List<Block> blocks = new ArrayList<>(to - from);
+    /** Fetches the blocks in {@code [from, to)} with one read, and gives each in turn with its index. */
+    public void readBlocks(int from, int to, BlockBuffer buffer, ObjIntConsumer<Block> action) throws IOException {
+        int length = index.storedLength(from, to);
+        byte[] stored = buffer.forStored(length);
+        read(index.position(from), stored, length);
         for (int block = from; block < to; block++) {
-            blocks.add(toBlock(block, frame(block, stored, index.storedLength(from, block))));
+            action.accept(decode(block, stored, index.storedLength(from, block), buffer), block);
         }
-        return blocks;
     }
 
     /** Verifies and decodes a block that came from elsewhere, as a {@link BlockListener} saw it. */
-    public Block decode(int block, ByteString stored) throws CorruptionException {
-        if (stored.size() != index.storedLength(block, block + 1)) {
+    public Block decode(int block, ByteString copy, BlockBuffer buffer) throws CorruptionException {
+        if (copy.size() != index.storedLength(block, block + 1)) {
             throw new CorruptionException(name, index.position(block), "a copy of the block has the wrong length");
         }
-        return toBlock(block, frame(block, stored.toByteArray(), 0));
+        byte[] stored = buffer.forStored(copy.size());
+        copy.copyTo(stored, 0);
+        return decode(block, stored, 0, buffer);
     }
 
     /** Returns about how much memory this object holds. */
@@ -211,10 +221,11 @@ public final class SortedFile implements Closeable {
         }
     }
 
-    private Block toBlock(int block, Frame frame) throws CorruptionException {
-        byte[] raw = new byte[frame.rawLength()];
+    private Block decode(int block, byte[] stored, int offset, BlockBuffer buffer) throws CorruptionException {
+        Frame frame = frame(block, stored, offset);
+        byte[] raw = buffer.forRaw(frame.rawLength());
         unpack(block, frame, raw, new BlockCursor());
-        return Block.wrap(raw, raw.length);
+        return Block.wrap(raw, frame.rawLength());
     }
 
     private Frame readMetadata(long length) throws IOException {

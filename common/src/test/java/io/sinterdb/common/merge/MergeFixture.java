@@ -29,6 +29,7 @@ final class MergeFixture implements AutoCloseable {
     final MemoryStorage storage = new MemoryStorage();
     OutputOptions.Builder options = OutputOptions.newBuilder().setBlockBytes(64);
     CompactionFilters filters = CompactionFilters.NONE;
+    int readBudgetBytes = Merge.AMPLE_READ_BYTES;
 
     private final SystemEnvironment environment = new SystemEnvironment();
     private int files;
@@ -54,7 +55,8 @@ final class MergeFixture implements AutoCloseable {
     }
 
     Merge start(Job.Builder job, KeyRange part) {
-        return new Merge(storage.objects(), job.build(), part, environment, BlockListener.NONE, filters);
+        return new Merge(
+                storage.objects(), job.build(), part, environment, BlockListener.NONE, filters, readBudgetBytes);
     }
 
     /** Returns the output files, having checked that the pieces tile the part and enclose their files. */

@@ -9,10 +9,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.manifest.FileNames;
+import io.sinterdb.common.manifest.FileRefs;
 import io.sinterdb.common.sorted.RangeTombstone;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.common.sorted.Version;
 import io.sinterdb.common.storage.CorruptionException;
+import io.sinterdb.common.storage.MemoryStorage;
 import io.sinterdb.common.storage.MemoryStorage.Operation;
 import io.sinterdb.proto.internal.Compression;
 import io.sinterdb.proto.internal.FileRef;
@@ -20,6 +22,7 @@ import io.sinterdb.proto.internal.Job;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -135,6 +138,25 @@ class MergeTest {
         assertThat(outputs).hasSizeGreaterThan(2).allMatch(file -> file.getLevel() == 3 && file.getRun() == 8);
         assertThat(outputs.subList(0, outputs.size() - 1))
                 .allSatisfy(file -> assertThat(file.getLength()).isBetween(8000L, 10_000L));
+    }
+
+    @Test
+    void inputsShareTheirBudgetForReadingAhead() throws IOException {
+        fixture.options.setBlockBytes(4096).setCompression(Compression.COMPRESSION_NONE);
+        List<FileRef> inputs = new ArrayList<>();
+        for (int run = 1; run <= 4; run++) {
+            inputs.add(fixture.file(sequential(10_000, 30_000, run)));
+        }
+        Job.Builder job = fixture.job(inputs, List.of()).setReadAheadBytes(1 << 20);
+        AtomicInteger reads = new AtomicInteger();
+        fixture.storage.before((operation, name) -> reads.addAndGet(operation == MemoryStorage.Operation.READ ? 1 : 0));
+
+        fixture.merge(job, KeyRange.ALL);
+        assertThat(reads.getAndSet(0)).isLessThanOrEqualTo(3 * inputs.size());
+
+        fixture.readBudgetBytes = 256 << 10;
+        fixture.merge(job, KeyRange.ALL);
+        assertThat(reads.get()).isGreaterThanOrEqualTo((int) (FileRefs.bytes(inputs) / (64 << 10)));
     }
 
     private List<FileRef> merge(List<FileRef> inputs, List<FileRef> outsiders) throws IOException {

@@ -56,7 +56,7 @@ class SortedFileTest {
                 for (int probe = 0; probe < 50; probe++) {
                     assertSeeks(file, model, Version.randomKey(random, 7));
                 }
-                assertWalks(file.readBlock(random.nextInt(file.blockCount())), random);
+                assertWalks(file.readBlock(random.nextInt(file.blockCount()), BlockBuffer.borrow()), random);
                 assertScans(file, model, Version.randomRange(random, 6), random.nextInt(2000));
             }
         }
@@ -188,11 +188,12 @@ class SortedFileTest {
         }
 
         try (SortedFile file = SortedFile.open(store, ref)) {
-            BlockCursor entry = file.decode(1, heard.get(1)).cursor();
+            BlockBuffer buffer = BlockBuffer.borrow();
+            BlockCursor entry = file.decode(1, heard.get(1), buffer).cursor();
             assertThat(entry.next()).isTrue();
             assertThat(Version.at(entry)).isEqualTo(Version.put("b", 2, "y"));
-            assertThatThrownBy(() -> file.decode(0, heard.get(1))).isInstanceOf(CorruptionException.class);
-            assertThatThrownBy(() -> file.decode(0, ByteString.EMPTY)).isInstanceOf(CorruptionException.class);
+            assertThatThrownBy(() -> file.decode(0, heard.get(1), buffer)).isInstanceOf(CorruptionException.class);
+            assertThatThrownBy(() -> file.decode(0, ByteString.EMPTY, buffer)).isInstanceOf(CorruptionException.class);
         }
     }
 
@@ -213,8 +214,11 @@ class SortedFileTest {
         Map.Entry<String, Version> expected = model.ceilingEntry(key);
         int block = file.findBlock(bytes(key));
         assertThat(block == file.blockCount()).isEqualTo(expected == null);
+        for (int near = Math.max(0, block - 1); near < Math.min(block + 2, file.blockCount()); near++) {
+            assertThat(file.spans(near, bytes(key))).isEqualTo(near == block);
+        }
         if (expected != null) {
-            BlockCursor entry = file.readBlock(block).cursor();
+            BlockCursor entry = file.readBlock(block, BlockBuffer.borrow()).cursor();
             assertThat(entry.seek(bytes(key))).isTrue();
             assertThat(Version.at(entry)).isEqualTo(expected.getValue());
             if (entry.next()) {

@@ -75,11 +75,11 @@ public record Version(String key, long sequence, long writeTime, long expiry, St
 
     public static List<Version> readAll(SortedFile file) throws IOException {
         List<Version> versions = new ArrayList<>();
-        for (Block block : file.readBlocks(0, file.blockCount())) {
+        file.readBlocks(0, file.blockCount(), BlockBuffer.borrow(), (block, index) -> {
             for (BlockCursor entry = block.cursor(); entry.next(); ) {
                 versions.add(at(entry));
             }
-        }
+        });
         return versions;
     }
 

@@ -6,8 +6,12 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.util.concurrent.Striped;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.sinterdb.common.sorted.Block;
 import io.sinterdb.regionserver.memory.PagePool;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAccumulator;
 import java.util.concurrent.locks.Lock;
@@ -23,7 +27,7 @@ public final class BlockCache {
 
     private static final long NO_FILE = -1;
 
-    /** A place in Caffeine. It is named for the block that first took it, and may be {@linkplain #succeed inherited}. */
+    /** A place in Caffeine. It is named for the block that first took it, and may be {@linkplain #seatInPlaceOf inherited}. */
     record Seat(long file, long block) {}
 
     private final PagePool pool;
@@ -36,7 +40,7 @@ public final class BlockCache {
     private final AtomicLong spareSeats = new AtomicLong();
 
     /** How many times over the cache has taken in its capacity. */
-    private volatile int generation;
+    private final AtomicInteger generation = new AtomicInteger();
 
     @GuardedBy("this")
     private long metadataBytes;
@@ -47,7 +51,7 @@ public final class BlockCache {
         this.seats = Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .maximumWeight(capacityBytes)
-                .<Seat, CachedBlock>weigher((seat, block) -> block.weight())
+                .<Seat, CachedBlock>weigher((seat, block) -> block.isWeightless() ? 0 : block.weight())
                 .removalListener((seat, block, cause) -> discard(requireNonNull(block)))
                 .build();
     }
@@ -70,46 +74,51 @@ public final class BlockCache {
     }
 
     /** Makes the block likelier to stay. */
-    void onUse(CachedBlock block) {
-        touch(block);
-        block.heat().add(1, generation);
+    @SuppressWarnings("CheckReturnValue") // Caffeine counts the look-up, which is all that is wanted of it.
+    void touch(CachedBlock block) {
+        seats.getIfPresent(block.seat());
     }
 
-    int usesOf(CachedBlock block) {
-        return Math.max(1, block.heat().at(generation));
-    }
-
-    /** Copies a block in, as if it had been used so many times. If it is cached already, only its marks are added. */
-    CachedBlock add(Shelf shelf, int index, MarkedBlock block, int uses) {
-        Seat own = new Seat(shelf.file(), index);
-        CachedBlock cached = shelve(shelf, index, block, own);
-        if (cached.marks() != block.marks()) {
-            return cached;
-        }
-        if (seats.asMap().putIfAbsent(own, cached) != null) {
-            // An heir has this block's seat, and yet somebody still reads the block.
-            cached.moveTo(new Seat(NO_FILE, spareSeats.incrementAndGet()));
-            seats.put(cached.seat(), cached);
-        }
-        return onSeated(cached, uses, 1);
+    ReadMarks newMarks(Block block) {
+        return new ReadMarks(block.entryCount(), new Heat(generation));
     }
 
     /**
-     * As {@link #add}, but the block evicts {@code outgoing} and takes its seat, with all the standing that the seat has
-     * earned. As a newcomer it would have to be more frequent than whatever is next in line to leave a full cache, and a
-     * single lukewarm block there turns away every hot one.
+     * Copies a block in, where readers find it at once, unless it is there already. Nothing can evict it until it has a
+     * seat, which the caller must give it.
      */
-    CachedBlock succeed(CachedBlock outgoing, Shelf shelf, int index, MarkedBlock block, int uses) {
-        CachedBlock cached = shelve(shelf, index, block, outgoing.seat());
-        if (cached.marks() != block.marks()) {
-            evict(List.of(outgoing));
+    CachedBlock shelve(Shelf shelf, int index, Block block) {
+        CachedBlock cached = new CachedBlock(pool, block, newMarks(block), shelf, index);
+        CachedBlock earlier = shelf.putIfAbsent(index, cached);
+        if (earlier == null) {
             return cached;
         }
-        if (seats.asMap().replace(cached.seat(), outgoing, cached)) {
-            return onSeated(cached, uses, usesOf(outgoing));
+        cached.free();
+        return earlier;
+    }
+
+    /** Gives a shelved block a seat of its own, unless it has had one. */
+    void seat(CachedBlock block) {
+        if (block.claimSeating()) {
+            seatAsNewcomer(block);
         }
-        discard(cached);
-        return add(shelf, index, block, uses);
+    }
+
+    /**
+     * Evicts {@code outgoing} and gives their seats to shelved blocks, hottest to hottest, with all the standing that
+     * the seats have earned. As a newcomer a block would have to be more frequent than whatever is next in line to leave
+     * a full cache, and a single lukewarm block there turns away every hot one.
+     */
+    void seatInPlaceOf(List<CachedBlock> outgoing, Collection<CachedBlock> shelved) {
+        List<CachedBlock> heirs =
+                hottestFirst(shelved.stream().filter(CachedBlock::claimSeating).toList());
+        List<CachedBlock> seated = hottestFirst(outgoing);
+        evict(seated.subList(Math.min(heirs.size(), seated.size()), seated.size()));
+        for (int rank = 0; rank < heirs.size(); rank++) {
+            if (rank >= seated.size() || !succeed(seated.get(rank), heirs.get(rank))) {
+                seatAsNewcomer(heirs.get(rank));
+            }
+        }
     }
 
     public void evict(List<CachedBlock> blocks) {
@@ -127,37 +136,52 @@ public final class BlockCache {
         peakBytes.accumulate(usedBytes.addAndGet(bytes));
     }
 
-    /** Returns the new copy, which shares the block's marks, or else an earlier one, which does not. */
-    private CachedBlock shelve(Shelf shelf, int index, MarkedBlock block, Seat seat) {
-        CachedBlock cached = new CachedBlock(pool, block, shelf, index, seat);
-        CachedBlock earlier = shelf.putIfAbsent(index, cached);
-        if (earlier != null) {
-            cached.free();
-            earlier.marks().addAll(block.marks().toList());
-            return earlier;
+    /** A hot block enters weightless, or Caffeine might judge it and turn it away before it has heard of its uses. */
+    private void seatAsNewcomer(CachedBlock block) {
+        block.setWeightless(block.uses() > 1);
+        block.moveTo(block.ownSeat());
+        if (seats.asMap().putIfAbsent(block.seat(), block) != null) {
+            // An heir has this block's seat, and yet somebody still reads the block.
+            block.moveTo(new Seat(NO_FILE, spareSeats.incrementAndGet()));
+            seats.put(block.seat(), block);
         }
-        usedBytes.addAndGet(cached.weight());
-        return cached;
+        onSeated(block, 1);
+        if (block.isWeightless()) {
+            block.setWeightless(false);
+            seats.asMap().replace(block.seat(), block, block);
+        }
+    }
+
+    /** Fails if {@code outgoing} has been evicted meanwhile. */
+    private boolean succeed(CachedBlock outgoing, CachedBlock heir) {
+        heir.moveTo(outgoing.seat());
+        boolean replaced = seats.asMap().replace(heir.seat(), outgoing, heir);
+        if (replaced) {
+            onSeated(heir, outgoing.uses());
+        }
+        return replaced;
     }
 
     /** Brings the seat's standing up to the block's, since a hot block may have been left a cold one's seat. */
-    private CachedBlock onSeated(CachedBlock block, int uses, int usesOfSeat) {
-        for (int use = usesOfSeat; use < Math.min(uses, MAX_FREQUENCY); use++) {
+    private void onSeated(CachedBlock block, int usesOfSeat) {
+        for (int use = Math.min(block.uses(), MAX_FREQUENCY); use > usesOfSeat; use--) {
             touch(block);
         }
-        peakBytes.accumulate(usedBytes.get());
-        generation = (int) (addedBytes.addAndGet(block.weight()) / capacityBytes);
-        block.heat().add(uses, generation);
-        return block;
-    }
-
-    @SuppressWarnings("CheckReturnValue") // Caffeine counts the look-up, which is all that is wanted of it.
-    private void touch(CachedBlock block) {
-        seats.getIfPresent(block.seat());
+        peakBytes.accumulate(usedBytes.addAndGet(block.weight()));
+        generation.set((int) (addedBytes.addAndGet(block.weight()) / capacityBytes));
     }
 
     private void discard(CachedBlock block) {
         usedBytes.addAndGet(-block.weight());
         block.free();
+    }
+
+    /** Takes each figure once, since readers change them during the sort. */
+    private static List<CachedBlock> hottestFirst(List<CachedBlock> blocks) {
+        return blocks.stream()
+                .map(block -> Map.entry(block, block.uses()))
+                .sorted(Map.Entry.<CachedBlock, Integer>comparingByValue().reversed())
+                .map(Map.Entry::getKey)
+                .toList();
     }
 }

@@ -1,6 +1,8 @@
 package io.sinterdb.regionserver.cache;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.sinterdb.common.sorted.Block;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.regionserver.memory.Arena;
 import io.sinterdb.regionserver.memory.PagePool;
 import java.nio.ByteBuffer;
@@ -12,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CachedBlock {
     /** A larger block stays on the heap and is read in place, since copying it would cost more than the read. */
-    private static final int MAX_PAGED_BYTES = 128 << 10;
+    private static final int MAX_PAGED_BYTES = BlockBuffer.MAX_REUSED_BYTES;
 
     /** This object and its parts, and Caffeine's entry. */
     private static final int OVERHEAD_BYTES = 256;
@@ -21,24 +23,27 @@ public final class CachedBlock {
     private final int pagedBytes;
     private final byte[] rest;
     private final ReadMarks marks;
-    private final Heat heat = new Heat();
 
     private final Shelf shelf;
     private final int index;
     private volatile BlockCache.Seat seat;
+    private volatile boolean weightless;
 
-    CachedBlock(PagePool pool, MarkedBlock block, Shelf shelf, int index, BlockCache.Seat seat) {
+    @GuardedBy("this")
+    private boolean seatingClaimed;
+
+    CachedBlock(PagePool pool, Block block, ReadMarks marks, Shelf shelf, int index) {
         this.shelf = shelf;
         this.index = index;
-        this.seat = seat;
-        ByteBuffer bytes = block.block().bytes();
+        this.seat = ownSeat();
+        ByteBuffer bytes = block.bytes();
         int length = bytes.remaining();
         pagedBytes = length > MAX_PAGED_BYTES ? 0 : length - length % PagePool.PAGE_BYTES;
         pages = new Arena(pool);
         pages.write(pages.extend(pagedBytes), bytes, pagedBytes);
         rest = new byte[length - pagedBytes];
         bytes.get(pagedBytes, rest);
-        marks = block.marks();
+        this.marks = marks;
     }
 
     /** Returns the block, which lasts until the buffer's next use, or null if it has just been evicted. */
@@ -48,7 +53,7 @@ public final class CachedBlock {
             return new MarkedBlock(Block.wrap(rest, rest.length), marks, false);
         }
         int length = pagedBytes + rest.length;
-        byte[] copy = buffer.withRoomFor(length);
+        byte[] copy = buffer.forRaw(length);
         System.arraycopy(rest, 0, copy, pagedBytes, rest.length);
         return pages.tryRead(copy, pagedBytes) ? new MarkedBlock(Block.wrap(copy, length), marks, true) : null;
     }
@@ -61,16 +66,36 @@ public final class CachedBlock {
         return seat;
     }
 
+    /** Of all who shelved this block, tells the first to seat it. */
+    synchronized boolean claimSeating() {
+        boolean first = !seatingClaimed;
+        seatingClaimed = true;
+        return first;
+    }
+
     void moveTo(BlockCache.Seat other) {
         seat = other;
     }
 
-    Heat heat() {
-        return heat;
+    BlockCache.Seat ownSeat() {
+        return new BlockCache.Seat(shelf.file(), index);
     }
 
-    int weight() {
+    /** About how many reads have lately found a key here. */
+    int uses() {
+        return Math.max(1, marks.heat().get());
+    }
+
+    public int weight() {
         return OVERHEAD_BYTES + pagedBytes + rest.length + marks.bytes();
+    }
+
+    boolean isWeightless() {
+        return weightless;
+    }
+
+    void setWeightless(boolean weightless) {
+        this.weightless = weightless;
     }
 
     void free() {

@@ -4,19 +4,17 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.sorted.Block;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.BlockCursor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A block in a reader's hands, with the marks that it shares with the cache's copy. */
+/** A block in one reader's hands, with the marks that it shares with the cache's copy. */
 public final class MarkedBlock {
     private final Block block;
     private final ReadMarks marks;
     private final boolean lent;
-
-    MarkedBlock(Block block) {
-        this(block, new ReadMarks(block.entryCount()), false);
-    }
+    private boolean used;
 
     /** A block is {@code lent} if it lies in a {@link BlockBuffer}. */
     MarkedBlock(Block block, ReadMarks marks, boolean lent) {
@@ -43,6 +41,10 @@ public final class MarkedBlock {
 
     public void markRead(int ordinal) {
         marks.add(ordinal);
+        if (!used) {
+            used = true;
+            marks.heat().add(1);
+        }
     }
 
     /** Gives each marked key in {@code range}. */
@@ -57,13 +59,5 @@ public final class MarkedBlock {
                 action.accept(key);
             }
         }
-    }
-
-    Block block() {
-        return block;
-    }
-
-    ReadMarks marks() {
-        return marks;
     }
 }

@@ -1,10 +1,9 @@
 package io.sinterdb.regionserver.cache;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.sorted.Block;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.proto.internal.FileRef;
@@ -12,16 +11,12 @@ import io.sinterdb.proto.internal.HotBlocks;
 import io.sinterdb.regionserver.metrics.Counters;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.Lock;
 import java.util.function.BiConsumer;
-import java.util.function.IntUnaryOperator;
 import java.util.function.ObjDoubleConsumer;
-import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,7 +40,6 @@ public final class OpenFile {
     private volatile @Nullable SortedFile sorted;
     private volatile Shelf shelf = Shelf.EMPTY;
     private volatile @Nullable Holder holder;
-    private volatile Map<Integer, MarkedBlock> staged = Map.of();
 
     OpenFile(long id, FileRef ref, ObjectStore objects, BlockCache cache, Counters counters) {
         this.id = id;
@@ -86,7 +80,7 @@ public final class OpenFile {
         CachedBlock cached = shelf.get(index);
         MarkedBlock block = open(cached, buffer);
         if (cached != null && block != null) {
-            cache.onUse(cached);
+            cache.touch(cached);
             counters.cacheHits.increment();
             return block;
         }
@@ -101,7 +95,8 @@ public final class OpenFile {
                 return block;
             }
             onMiss(access, 1);
-            return keep(index, fetch(index));
+            Block fetched = fetch(index, buffer);
+            return new MarkedBlock(fetched, keep(index, fetched), true);
         } finally {
             load.unlock();
         }
@@ -109,11 +104,7 @@ public final class OpenFile {
 
     /** Returns a block for a long scan, without making it any likelier to stay cached. */
     public @Nullable MarkedBlock blockIfCached(int index, BlockBuffer buffer) {
-        // Warmed blocks enter the cache before they leave the stage, so the stage comes first.
-        MarkedBlock block = staged.get(index);
-        if (block == null) {
-            block = open(shelf.get(index), buffer);
-        }
+        MarkedBlock block = open(shelf.get(index), buffer);
         if (block != null) {
             counters.cacheHits.increment();
         }
@@ -124,8 +115,11 @@ public final class OpenFile {
     public List<MarkedBlock> readAhead(int from, int to, Access access) throws IOException {
         onMiss(access, to - from);
         List<MarkedBlock> blocks = new ArrayList<>();
-        for (Block block : load().readBlocks(from, to)) {
-            blocks.add(cache.hasRoom() ? keep(from + blocks.size(), block) : new MarkedBlock(block));
+        try (BlockBuffer buffer = BlockBuffer.borrow()) {
+            load().readBlocks(from, to, buffer, (block, index) -> {
+                ReadMarks marks = cache.hasRoom() ? keep(index, block) : cache.newMarks(block);
+                blocks.add(new MarkedBlock(block.copy(), marks, false));
+            });
         }
         return blocks;
     }
@@ -150,7 +144,7 @@ public final class OpenFile {
                 int marks = cached.marks().count();
                 MarkedBlock block = marks == 0 ? null : cached.open(buffer);
                 if (block != null) {
-                    double share = (double) cache.usesOf(cached) / marks;
+                    double share = (double) cached.uses() / marks;
                     block.forEachReadKey(range, key -> action.accept(key, share));
                 }
             });
@@ -164,7 +158,7 @@ public final class OpenFile {
                 range,
                 (index, block) -> hot.add(HotBlocks.Block.newBuilder()
                         .setIndex(index)
-                        .setUses(cache.usesOf(block))
+                        .setUses(block.uses())
                         .addAllMarks(block.marks().toList())
                         .build()));
         return hot;
@@ -183,27 +177,16 @@ public final class OpenFile {
         return blocks;
     }
 
-    /** Offers blocks to reads before the cache has room for them. */
-    void stage(Map<Integer, MarkedBlock> blocks) {
-        staged = blocks;
+    /** Puts a block where readers find it, ahead of any. The caller must then give it a seat in the {@link #cache}. */
+    CachedBlock shelveWarmed(int index, Block block) {
+        CachedBlock cached = cache.shelve(shelf, index, block);
+        counters.warmedBytes.add(cached.weight());
+        counters.warmedBlocks.increment();
+        return cached;
     }
 
-    /** Caches the staged blocks in the seats of {@code outgoing}, hottest to hottest, and evicts the rest of those. */
-    void cacheWarmed(Map<Integer, MarkedBlock> blocks, IntUnaryOperator usesOfBlock, List<CachedBlock> outgoing) {
-        List<Integer> heirs = hottestFirst(blocks.keySet(), usesOfBlock::applyAsInt);
-        List<CachedBlock> seated = hottestFirst(outgoing, cache::usesOf);
-        cache.evict(seated.subList(Math.min(heirs.size(), seated.size()), seated.size()));
-        for (int rank = 0; rank < heirs.size(); rank++) {
-            int index = heirs.get(rank);
-            MarkedBlock block = requireNonNull(blocks.get(index));
-            int uses = usesOfBlock.applyAsInt(index);
-            CachedBlock cached = rank < seated.size()
-                    ? cache.succeed(seated.get(rank), shelf, index, block, uses)
-                    : cache.add(shelf, index, block, uses);
-            counters.warmedBytes.add(cached.weight());
-            counters.warmedBlocks.increment();
-        }
-        staged = Map.of();
+    BlockCache cache() {
+        return cache;
     }
 
     synchronized void close() {
@@ -221,21 +204,21 @@ public final class OpenFile {
         }
     }
 
-    private Block fetch(int index) throws IOException {
+    private Block fetch(int index, BlockBuffer buffer) throws IOException {
         SortedFile loaded = load();
         Holder first = holder;
         Block held = first == null
                 ? null
                 : first.fetch(name(), index)
-                        .map(stored -> decodeHeld(loaded, index, stored))
+                        .map(stored -> decodeHeld(loaded, index, stored, buffer))
                         .orElse(null);
-        return held != null ? held : loaded.readBlock(index);
+        return held != null ? held : loaded.readBlock(index, buffer);
     }
 
     /** Damage in another server's memory says nothing of the file, so the caller falls back on storage. */
-    static @Nullable Block decodeHeld(SortedFile file, int index, ByteString stored) {
+    static @Nullable Block decodeHeld(SortedFile file, int index, ByteString stored, BlockBuffer buffer) {
         try {
-            return stored.isEmpty() ? null : file.decode(index, stored);
+            return stored.isEmpty() ? null : file.decode(index, stored, buffer);
         } catch (IOException e) {
             LOG.warn("A compaction server sent a damaged block: {}", e.getMessage());
             return null;
@@ -256,10 +239,11 @@ public final class OpenFile {
         }
     }
 
-    /** Caches a block that was just fetched, and returns it with the marks of the cache's copy. */
-    private MarkedBlock keep(int index, Block block) {
-        return new MarkedBlock(
-                block, cache.add(shelf, index, new MarkedBlock(block), 1).marks(), false);
+    /** Caches a block that was just fetched, and returns the marks of the cache's copy. */
+    private ReadMarks keep(int index, Block block) {
+        CachedBlock cached = cache.shelve(shelf, index, block);
+        cache.seat(cached);
+        return cached.marks();
     }
 
     private static @Nullable MarkedBlock open(@Nullable CachedBlock cached, BlockBuffer buffer) {
@@ -271,14 +255,5 @@ public final class OpenFile {
             throw new WouldBlock();
         }
         counters.cacheMisses.add(blocks);
-    }
-
-    /** Takes each figure once, since readers change them during the sort. */
-    private static <T> List<T> hottestFirst(Collection<T> items, ToIntFunction<T> uses) {
-        return items.stream()
-                .map(item -> Map.entry(item, uses.applyAsInt(item)))
-                .sorted(Map.Entry.<T, Integer>comparingByValue().reversed())
-                .map(Map.Entry::getKey)
-                .toList();
     }
 }

@@ -5,16 +5,22 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
 
 /**
- * A mark for each entry of a block that was read.
+ * A mark for each entry of a block that was read, and their {@link Heat} between them.
  *
  * <p>Marks, not key ranges, say what is hot: one block of a sparse file spans many blocks of a compaction's output, and
  * most of those were never read.
  */
 final class ReadMarks {
     private final AtomicLongArray words;
+    private final Heat heat;
 
-    ReadMarks(int entries) {
+    ReadMarks(int entries, Heat heat) {
+        this.heat = heat;
         words = new AtomicLongArray((entries + Long.SIZE - 1) / Long.SIZE);
+    }
+
+    Heat heat() {
+        return heat;
     }
 
     void add(int ordinal) {

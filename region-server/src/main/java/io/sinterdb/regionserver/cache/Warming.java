@@ -2,24 +2,24 @@ package io.sinterdb.regionserver.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
 import io.sinterdb.common.sorted.Block;
-import io.sinterdb.common.sorted.BlockCursor;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.proto.internal.HotBlocks;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.ObjDoubleConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One step's worth of a file's hot blocks on their way into the cache: chosen, fetched, marked, then cached.
+ * One step's worth of a file's hot blocks on their way into the cache: chosen, fetched and shelved, then seated.
  * Flushes, handovers and moves all warm this way.
  */
 public final class Warming {
@@ -32,18 +32,14 @@ public final class Warming {
     /** A step looks at no more than this many times its size, so that it ends soon even in a cold stretch. */
     private static final int MAX_STRIDES = 64;
 
-    /** What a chosen block inherits: the keys that were read, or else another server's marks, and their uses. */
-    private static final class Legacy {
-        final List<byte[]> keys = new ArrayList<>();
-        List<Long> marks = List.of();
-        double uses;
-    }
+    /** A block with fewer uses than this was read once, if at all, while the cache last turned over. */
+    private static final double REPEATED_USE = 1.5;
 
     private final OpenFile file;
     private final SortedFile sorted;
     private final Runnable betweenBlocks;
     private final NavigableMap<Integer, Legacy> legacies = new TreeMap<>();
-    private final Map<Integer, MarkedBlock> fetched = new TreeMap<>();
+    private final Map<Integer, CachedBlock> shelved = new TreeMap<>();
     private int endBlock;
     private long bytes;
 
@@ -102,44 +98,56 @@ public final class Warming {
         return endBlock == 0 ? new byte[0] : Keys.successor(sorted.lastKey(endBlock - 1));
     }
 
+    /** Leaves out the coldest blocks until the rest fit in {@code roomBytes}, but none that was read more than once. */
+    public void fitInto(long roomBytes) {
+        List<Map.Entry<Integer, Legacy>> coldestFirst = legacies.entrySet().stream()
+                .filter(chosen -> chosen.getValue().uses < REPEATED_USE)
+                .map(chosen -> Map.entry(chosen.getKey(), chosen.getValue()))
+                .sorted(Comparator.comparingDouble(chosen -> chosen.getValue().uses))
+                .toList();
+        for (int i = 0; i < coldestFirst.size() && bytes > roomBytes; i++) {
+            legacies.remove(coldestFirst.get(i).getKey());
+            bytes -= sorted.rawBytes(coldestFirst.get(i).getKey());
+        }
+    }
+
     /**
-     * Decodes and marks the chosen blocks.
+     * Decodes the chosen blocks into the cache's memory, where reads find them. Unless this fails, the caller must then
+     * {@linkplain #seatInPlaceOf seat} them.
      *
      * @param held stored blocks in the order of {@link #chosenBlocks}; those missing or empty come from storage
      */
-    @CanIgnoreReturnValue
     public Warming fetch(List<ByteString> held) throws IOException {
         List<Integer> chosen = chosenBlocks();
-        for (int i = 0; i < Math.min(held.size(), chosen.size()); i++) {
-            Block block = OpenFile.decodeHeld(sorted, chosen.get(i), held.get(i));
-            if (block != null) {
-                accept(chosen.get(i), block);
+        try (BlockBuffer buffer = BlockBuffer.borrow()) {
+            for (int i = 0; i < Math.min(held.size(), chosen.size()); i++) {
+                Block block = OpenFile.decodeHeld(sorted, chosen.get(i), held.get(i), buffer);
+                if (block != null) {
+                    shelve(block, chosen.get(i));
+                }
             }
+            for (int from : chosen) {
+                int to = from;
+                while (legacies.containsKey(to) && !shelved.containsKey(to)) {
+                    to++;
+                }
+                if (to > from) {
+                    sorted.readBlocks(from, to, buffer, this::shelve);
+                }
+            }
+            return this;
+        } catch (IOException | RuntimeException e) {
+            seat();
+            throw e;
         }
-        for (int from : chosen) {
-            int to = from;
-            while (legacies.containsKey(to) && !fetched.containsKey(to)) {
-                to++;
-            }
-            List<Block> run = to > from ? sorted.readBlocks(from, to) : List.of();
-            for (int i = 0; i < run.size(); i++) {
-                accept(from + i, run.get(i));
-            }
-        }
-        return this;
     }
 
-    /** Lets reads find the blocks while the caller makes room for them. */
-    public void stage() {
-        file.stage(fetched);
+    public void seat() {
+        seatInPlaceOf(List.of());
     }
 
-    public void cache() {
-        cacheInPlaceOf(List.of());
-    }
-
-    public void cacheInPlaceOf(List<CachedBlock> outgoing) {
-        file.cacheWarmed(fetched, index -> (int) Math.round(requireNonNull(legacies.get(index)).uses), outgoing);
+    public void seatInPlaceOf(List<CachedBlock> outgoing) {
+        file.cache().seatInPlaceOf(outgoing, shelved.values());
     }
 
     private void chooseAmongNext(long strideBytes, ReadKeys readKeys) {
@@ -148,44 +156,39 @@ public final class Warming {
         do {
             looked += sorted.rawBytes(endBlock++);
         } while (!endsFile() && looked + sorted.rawBytes(endBlock) <= strideBytes);
-
-        readKeys.forEach(new KeyRange(start, endKey()), (key, uses) -> {
-            // A key that was read may since have been deleted.
-            if (sorted.mayContain(SortedFile.hash(key))) {
-                Legacy legacy = legacies.computeIfAbsent(sorted.findBlock(key), this::choose);
-                legacy.keys.add(key);
-                legacy.uses += uses;
-            }
-        });
+        readKeys.forEach(new KeyRange(start, endKey()), new Chooser());
     }
 
-    private Legacy choose(int index) {
-        betweenBlocks.run();
-        bytes += sorted.rawBytes(index);
-        return new Legacy();
-    }
+    /** Each source gives its keys in order, so most fall in the same block as the one before and need no search. */
+    private final class Chooser implements ObjDoubleConsumer<byte[]> {
+        private @Nullable Legacy latest;
+        private int latestIndex;
 
-    /** Without this, the next compaction would take the block for a cold one. */
-    private static void carryMarks(List<byte[]> keys, MarkedBlock block) {
-        keys.sort(Keys.ORDER);
-        BlockCursor cursor = block.cursor();
-        boolean more = cursor.next();
-        for (byte[] key : keys) {
-            while (more && cursor.compareKey(key) < 0) {
-                more = cursor.next();
+        @Override
+        public void accept(byte[] key, double uses) {
+            if (latest == null || !sorted.spans(latestIndex, key)) {
+                // A key that was read may since have been deleted.
+                if (!sorted.mayContain(SortedFile.hash(key))) {
+                    return;
+                }
+                latestIndex = sorted.findBlock(key);
+                latest = legacies.computeIfAbsent(latestIndex, this::choose);
             }
-            if (more && cursor.compareKey(key) == 0) {
-                block.markRead(cursor.ordinal());
-            }
+            latest.keys.add(key);
+            latest.uses += uses;
+        }
+
+        private Legacy choose(int index) {
+            betweenBlocks.run();
+            bytes += sorted.rawBytes(index);
+            return new Legacy();
         }
     }
 
-    private void accept(int index, Block block) {
-        MarkedBlock cached = new MarkedBlock(block);
-        Legacy legacy = requireNonNull(legacies.get(index));
-        cached.marks().addAll(legacy.marks);
-        carryMarks(legacy.keys, cached);
-        fetched.put(index, cached);
+    private void shelve(Block block, int index) {
+        CachedBlock cached = file.shelveWarmed(index, block);
+        shelved.put(index, cached);
+        requireNonNull(legacies.get(index)).passTo(block, cached.marks());
         betweenBlocks.run();
     }
 }

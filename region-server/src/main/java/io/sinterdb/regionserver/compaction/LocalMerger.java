@@ -8,7 +8,6 @@ import io.sinterdb.common.pacing.Pacer;
 import io.sinterdb.common.settings.RegionServerSettings;
 import io.sinterdb.common.settings.Settings;
 import io.sinterdb.common.sorted.BlockListener;
-import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.Job;
 import io.sinterdb.proto.internal.Piece;
 import io.sinterdb.regionserver.region.Resources;
@@ -33,8 +32,8 @@ import org.slf4j.LoggerFactory;
 public final class LocalMerger {
     private static final Logger LOG = LoggerFactory.getLogger(LocalMerger.class);
 
-    private static final int READ_AHEAD_BYTES = 16 << 20;
-    private static final int LEAST_READ_AHEAD_BYTES = 32 << 10;
+    /** In an overload every region merges here at once, so each further merge gets less of this to read into. */
+    private static final int READ_BUDGET_BYTES = 16 << 20;
 
     /** Hears of a merge's progress, on a merging thread. */
     interface Listener {
@@ -65,15 +64,6 @@ public final class LocalMerger {
         task.allow(true, bytesPerSecond);
         enqueue(task);
         return task;
-    }
-
-    /** In an overload every region merges here at once, so each further merge gets less of the heap to read into. */
-    static Job withReadAheadAmong(int merges, Job job) {
-        long runs = job.getInputsList().stream().map(FileRef::getRun).distinct().count();
-        long share = Math.max(LEAST_READ_AHEAD_BYTES, READ_AHEAD_BYTES / Math.max(1, merges * runs));
-        return job.toBuilder()
-                .setReadAheadBytes((int) Math.min(job.getReadAheadBytes(), share))
-                .build();
     }
 
     private void enqueue(Task task) {
@@ -153,11 +143,12 @@ public final class LocalMerger {
             if (merge == null) {
                 merge = new Merge(
                         resources.context().objects(),
-                        withReadAheadAmong(openMerges.get() + 1, job),
+                        job,
                         parts.next(),
                         resources.environment(),
                         BlockListener.NONE,
-                        filters);
+                        filters,
+                        READ_BUDGET_BYTES / (openMerges.get() + 1));
                 openMerges.incrementAndGet();
             }
             long before = merge.bytesWritten();

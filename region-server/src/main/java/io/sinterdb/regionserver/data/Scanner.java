@@ -36,11 +36,12 @@ final class Scanner {
     private final Region region;
     private final StartScan request;
     private final KeyRange range;
-    private final Scan scan;
 
+    private Scan scan;
     private long id;
     private long given;
     private boolean started;
+    private boolean missed;
 
     /** The scan stands on a key that belongs to the next page. */
     private boolean holdsNext;
@@ -48,17 +49,11 @@ final class Scanner {
     private boolean exhausted;
 
     private Scanner(Session owner, Region region, StartScan request, KeyRange range) {
-        Resources resources = region.resources();
         this.owner = owner;
         this.region = region;
         this.request = request;
         this.range = range;
-        this.scan = new Scan(
-                region.tree().pin(),
-                range.intersect(region.range()),
-                request.getReverse(),
-                resources.environment().currentTimeMillis(),
-                resources.openFiles().cache());
+        this.scan = snapshot();
     }
 
     static Scanner start(Session owner, Region region, StartScan request) {
@@ -106,6 +101,13 @@ final class Scanner {
         if (!region.takesReads()) {
             throw Region.notServing(region.id());
         }
+        if (missed) {
+            // A new snapshot, since the miss may mean that a handover has evicted the blocks of the old one.
+            Scan abandoned = scan;
+            scan = snapshot();
+            abandoned.close();
+            missed = false;
+        }
         if (!started && access == Access.STORAGE && region.config().planner().seeksInParallel()) {
             scan.seekInParallel(region.resources().readers());
         }
@@ -115,13 +117,23 @@ final class Scanner {
             started = true;
             return page;
         } catch (WouldBlock miss) {
-            scan.rewind();
+            missed = true;
             throw miss;
         }
     }
 
     void close() {
         scan.close();
+    }
+
+    private Scan snapshot() {
+        Resources resources = region.resources();
+        return new Scan(
+                region.tree().pin(),
+                range.intersect(region.range()),
+                request.getReverse(),
+                resources.environment().currentTimeMillis(),
+                resources.openFiles().cache());
     }
 
     private ScanPage.Builder fill(Access access) throws IOException {

@@ -14,6 +14,7 @@ import io.sinterdb.regionserver.cache.Warming;
 import io.sinterdb.regionserver.region.Region;
 import io.sinterdb.regionserver.region.Resources;
 import io.sinterdb.regionserver.tree.Frontier;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -26,7 +27,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Moves a frontier through a committed compaction. Each step fetches the next hot output blocks, switches reads
- * over, evicts the input blocks now behind the frontier, and only then caches the new ones, so that they take the
+ * over, evicts the input blocks now behind the frontier, and only then seats the new ones, so that they take the
  * old ones' room rather than compete for it.
  *
  * <p>Nothing here is needed for a right answer: the handover can end at any moment, for any reason. It runs on the
@@ -87,8 +88,7 @@ final class Handover {
         List<OpenFile> held =
                 List.of(resources.openFiles().acquire(frontier.outputs().get(output)));
         Frontier before = frontier;
-        Warming.ReadKeys readKeys = (range, action) -> forEachReadKey(before, range, action);
-        work(resources.warmers(), () -> Warming.of(file, fromBlock, stepBytes, readKeys, pace::giveWay))
+        work(resources.warmers(), () -> choose(file, fromBlock, before))
                 .thenCompose(step -> holders.fetch(file.name(), step.chosenBlocks())
                         .thenCompose(stored -> work(resources.warmers(), () -> step.fetch(stored))))
                 .thenCompose(step -> work(region.loop(), () -> advance(step)))
@@ -113,7 +113,10 @@ final class Handover {
         if (!ended.isDone()) {
             deadline.cancel();
             region.tree().removeFrontier(frontier.job());
-            resources.openFiles().cache().evict(cachedInputsIn(frontier.range().withStart(frontier.key())));
+            resources
+                    .openFiles()
+                    .cache()
+                    .evict(cachedInputsIn(frontier, frontier.range().withStart(frontier.key())));
             resources.openFiles().release(inputs);
             resources.openFiles().release(outputs);
             holders.release();
@@ -125,17 +128,28 @@ final class Handover {
         return Futures.call(executor, pace.metered(work));
     }
 
+    private Warming choose(OpenFile file, int fromBlock, Frontier before) throws IOException {
+        Warming step = Warming.of(
+                file, fromBlock, stepBytes, (range, action) -> forEachReadKey(before, range, action), pace::giveWay);
+        // The read keys of one sparse block may lie in many outputs. In a full cache, each of those evicts something.
+        if (!resources.openFiles().cache().hasRoom()) {
+            step.fitInto(leftBehind(before, step).stream()
+                    .mapToLong(CachedBlock::weight)
+                    .sum());
+        }
+        return step;
+    }
+
     /** Returns the bytes that entered the cache. */
     private long advance(Warming step) {
         if (ended.isDone()) {
+            step.seat();
             return 0;
         }
-        byte[] from = frontier.key();
-        byte[] to = Collections.max(List.of(from, step.endKey()), Keys.ORDER);
-        step.stage();
-        frontier = frontier.at(to);
+        Frontier before = frontier;
+        frontier = before.at(Collections.max(List.of(before.key(), step.endKey()), Keys.ORDER));
         region.tree().advance(frontier);
-        step.cacheInPlaceOf(to.length > 0 ? cachedInputsIn(new KeyRange(from, to)) : List.of());
+        step.seatInPlaceOf(leftBehind(before, step));
 
         nextBlock = step.endsFile() ? 0 : step.endBlock();
         output += step.endsFile() ? 1 : 0;
@@ -151,13 +165,20 @@ final class Handover {
         }
     }
 
+    /** The cached input blocks that no read needs after {@code step}. */
+    private List<CachedBlock> leftBehind(Frontier before, Warming step) {
+        byte[] end = step.endKey();
+        return Keys.compare(before.key(), end) < 0
+                ? cachedInputsIn(before, new KeyRange(before.key(), end))
+                : List.of();
+    }
+
     /** Stays within each reference's bounds, since the rest of a shared file is another region's. */
-    private List<CachedBlock> cachedInputsIn(KeyRange range) {
+    private List<CachedBlock> cachedInputsIn(Frontier at, KeyRange range) {
         List<CachedBlock> blocks = new ArrayList<>();
         for (int i = 0; i < inputs.size(); i++) {
             blocks.addAll(inputs.get(i)
-                    .cachedEndingIn(
-                            range.intersect(FileRefs.range(frontier.inputs().get(i)))));
+                    .cachedEndingIn(range.intersect(FileRefs.range(at.inputs().get(i)))));
         }
         return blocks;
     }

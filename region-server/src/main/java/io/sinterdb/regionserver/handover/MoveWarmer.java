@@ -91,9 +91,7 @@ public final class MoveWarmer {
     }
 
     private static void warm(OpenFile file, List<HotBlocks.Block> blocks) throws IOException {
-        Warming step = Warming.of(file, blocks);
-        step.fetch(List.of());
-        step.cache();
+        Warming.of(file, blocks).fetch(List.of()).seat();
     }
 
     private void holdFor(long region, List<OpenFile> files) {

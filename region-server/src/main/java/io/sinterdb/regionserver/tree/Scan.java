@@ -3,9 +3,9 @@ package io.sinterdb.regionserver.tree;
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
 import io.sinterdb.common.key.Keys;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.BlockCache;
 import io.sinterdb.regionserver.cache.WouldBlock;
 import io.sinterdb.regionserver.memtable.Memtable;
@@ -74,29 +74,7 @@ public final class Scan implements AutoCloseable {
                 reverse
                         ? Comparator.comparing(LaneCursor::firstRange, (a, b) -> KeyRange.compareEnds(b.end(), a.end()))
                         : Comparator.comparing(LaneCursor::firstRange, KeyRange.BY_START));
-        rewind();
-    }
-
-    /** Starts again on the same snapshot, as a scan must once it has met {@link WouldBlock}. */
-    public void rewind() {
-        cursors.clear();
-        behind.clear();
-        ahead.clear();
-        returnBuffers();
-        scannedBytes = 0;
-        memtables.forEach(view -> behind.add(new MemtableCursor(view, range, reverse)));
-        int seeks = 0;
-        for (int age = version.lanes().size() - 1; age >= 0; age--) {
-            List<FileView> files = version.lanes().get(age).overlapping(range);
-            if (!files.isEmpty()) {
-                BlockBuffer buffer = BlockBuffer.borrow();
-                buffers.add(buffer);
-                ahead.add(new LaneCursor(files, range, reverse, new ScanBlocks(this::isShort, buffer)));
-                if (++seeks > FREE_SEEKS) {
-                    files.get(reverse ? files.size() - 1 : 0).file().onWastedSeek();
-                }
-            }
-        }
+        openCursors();
     }
 
     /**
@@ -112,7 +90,7 @@ public final class Scan implements AutoCloseable {
         }
     }
 
-    /** Moves to the next key that has any version. Deleted keys are given too, so that callers can bound work. */
+    /** Moves to the next key that has any version. Deleted keys are given too, so that callers can bound work. A scan that has met {@link WouldBlock} can only be closed. */
     public boolean next(Access access) throws IOException {
         for (Cursor cursor : behind) {
             if (cursor.advance(access)) {
@@ -161,8 +139,24 @@ public final class Scan implements AutoCloseable {
     public void close() {
         if (!closed) {
             closed = true;
-            returnBuffers();
+            buffers.forEach(BlockBuffer::close);
             version.unpin();
+        }
+    }
+
+    private void openCursors() {
+        memtables.forEach(view -> behind.add(new MemtableCursor(view, range, reverse)));
+        int seeks = 0;
+        for (int age = version.lanes().size() - 1; age >= 0; age--) {
+            List<FileView> files = version.lanes().get(age).overlapping(range);
+            if (!files.isEmpty()) {
+                BlockBuffer buffer = BlockBuffer.borrow();
+                buffers.add(buffer);
+                ahead.add(new LaneCursor(files, range, reverse, new ScanBlocks(this::isShort, buffer)));
+                if (++seeks > FREE_SEEKS) {
+                    files.get(reverse ? files.size() - 1 : 0).file().onWastedSeek();
+                }
+            }
         }
     }
 
@@ -181,11 +175,6 @@ public final class Scan implements AutoCloseable {
         } finally {
             version.unpin();
         }
-    }
-
-    private void returnBuffers() {
-        buffers.forEach(BlockBuffer::close);
-        buffers.clear();
     }
 
     private boolean isShort() {

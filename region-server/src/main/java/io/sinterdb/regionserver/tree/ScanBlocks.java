@@ -1,7 +1,7 @@
 package io.sinterdb.regionserver.tree;
 
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import java.io.IOException;

@@ -1,10 +1,10 @@
 package io.sinterdb.regionserver.tree;
 
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.regionserver.cache.Access;
-import io.sinterdb.regionserver.cache.BlockBuffer;
 import io.sinterdb.regionserver.cache.MarkedBlock;
 import io.sinterdb.regionserver.cache.OpenFile;
 import io.sinterdb.regionserver.memtable.Entries;

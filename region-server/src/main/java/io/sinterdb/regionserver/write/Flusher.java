@@ -173,8 +173,7 @@ public final class Flusher {
                         WARM_STEP_BYTES,
                         (range, action) -> memtable.forEachReadKey(range, key -> action.accept(key, 1)),
                         () -> {});
-                step.fetch(List.of());
-                step.cache();
+                step.fetch(List.of()).seat();
                 next = step.endBlock();
             }
         } catch (IOException e) {

@@ -7,6 +7,7 @@ import com.google.protobuf.ByteString;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.sorted.Block;
+import io.sinterdb.common.sorted.BlockBuffer;
 import io.sinterdb.common.sorted.BlockCursor;
 import io.sinterdb.common.sorted.BlockListener;
 import io.sinterdb.common.sorted.SortedFileWriter;
@@ -33,6 +34,7 @@ class BlockCacheTest {
     private final ObjectStore objects = new MemoryStorage().storage().objects();
     private final OpenFiles files =
             new OpenFiles(objects, new BlockCache(pool, CAPACITY), new Counters(new SimpleMeterRegistry()));
+    private final BlockCache cache = files.cache();
 
     @Test
     void valuesOutliveTheirBlocksAndEveryPageComesBack() throws IOException {
@@ -53,21 +55,20 @@ class BlockCacheTest {
 
     @Test
     void aBlockKeepsTheSeatThatItInheritsWhereANewcomerIsTurnedAway() throws IOException {
-        BlockCache cache = files.cache();
-        Block content = files.acquire(write()).load().readBlock(0);
+        Block content = files.acquire(write()).load().readBlock(0, BlockBuffer.borrow());
         int fit = CAPACITY / content.bytes().remaining();
         Shelf inputs = new Shelf(100, 2 * fit);
         Shelf outputs = new Shelf(101, 3);
-        IntStream.range(0, 2 * fit).forEach(index -> cache.add(inputs, index, new MarkedBlock(content), 15));
+        IntStream.range(0, 2 * fit).forEach(index -> cache.seat(shelve(inputs, index, content, 15)));
         int seated = IntStream.range(0, fit)
                 .filter(index -> inputs.get(index) != null)
                 .max()
                 .orElseThrow();
 
-        cache.succeed(inputs.get(seated), outputs, 0, new MarkedBlock(content), 2);
+        cache.seatInPlaceOf(List.of(inputs.get(seated)), List.of(shelve(outputs, 0, content, 2)));
         assertThat(inputs.get(seated)).isNull();
-        cache.add(outputs, 1, new MarkedBlock(content), 2);
-        cache.add(outputs, 2, new MarkedBlock(content), 2);
+        cache.seat(shelve(outputs, 1, content, 2));
+        cache.seat(shelve(outputs, 2, content, 2));
 
         assertThat(outputs.get(0)).isNotNull();
         assertThat(outputs.get(1)).isNull();
@@ -75,16 +76,37 @@ class BlockCacheTest {
 
     @Test
     void aBlockWhoseSeatWasInheritedCanBeCachedAgain() throws IOException {
-        BlockCache cache = files.cache();
-        Block content = files.acquire(write()).load().readBlock(0);
+        Block content = files.acquire(write()).load().readBlock(0, BlockBuffer.borrow());
         Shelf input = new Shelf(100, 1);
         Shelf output = new Shelf(101, 1);
-        cache.succeed(cache.add(input, 0, new MarkedBlock(content), 1), output, 0, new MarkedBlock(content), 1);
+        cache.seat(shelve(input, 0, content, 1));
+        cache.seatInPlaceOf(List.of(input.get(0)), List.of(shelve(output, 0, content, 1)));
 
-        cache.add(input, 0, new MarkedBlock(content), 1);
+        cache.seat(shelve(input, 0, content, 1));
 
         cache.evict(List.of(input.get(0), output.get(0)));
         assertThat(pool.usedBytes()).isZero();
+    }
+
+    @Test
+    void aBlockThatTwoThreadsShelveIsSeatedAndChargedOnce() throws IOException {
+        Block content = files.acquire(write()).load().readBlock(0, BlockBuffer.borrow());
+        Shelf shelf = new Shelf(100, 1);
+        long before = cache.usedBytes();
+        CachedBlock warmed = shelve(shelf, 0, content, 1);
+
+        cache.seat(shelve(shelf, 0, content, 1));
+        cache.seatInPlaceOf(List.of(), List.of(warmed));
+
+        assertThat(cache.usedBytes() - before).isEqualTo(warmed.weight());
+        cache.evict(List.of(warmed));
+        assertThat(pool.usedBytes()).isZero();
+    }
+
+    private CachedBlock shelve(Shelf shelf, int index, Block content, int uses) {
+        CachedBlock cached = cache.shelve(shelf, index, content);
+        cached.marks().heat().add(uses);
+        return cached;
     }
 
     /** Checks each value only after the next read, which may have reused both its pages and its buffer. */
