@@ -1,5 +1,7 @@
 package io.sinterdb.bench.handover;
 
+import com.google.common.collect.Maps;
+import java.util.TreeMap;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.sinterdb.bench.store.Host;
 import io.sinterdb.bench.store.Rows;
@@ -68,11 +70,14 @@ final class Subject implements AutoCloseable {
     double regionServerMillis(Mode mode, Popularity popularity)
             throws IOException, InterruptedException, ExecutionException {
         prepare(mode, popularity);
-        Map<String, Long> before = Host.cpuNanosByThread(store.regionServer());
+        Map<Host.NativeThread, Long> before = Host.cpuNanosByThread(store.regionServer());
         store.compact();
-        return Host.cpuNanosByThread(store.regionServer()).entrySet().stream()
-                .mapToDouble(thread -> (thread.getValue() - before.getOrDefault(thread.getKey(), 0L)) / 1e6)
-                .sum();
+        Map<String, Double> byPool = new TreeMap<>();
+        Host.cpuNanosByThread(store.regionServer()).forEach((thread, nanos) -> byPool.merge(
+                thread.name().replaceAll("[-#]\\d+$", ""), (nanos - before.getOrDefault(thread, 0L)) / 1e6, Double::sum));
+        System.err.printf("%s, the region server's ms by thread: %s%n", mode,
+                Maps.transformValues(Maps.filterValues(byPool, millis -> millis >= 1), Math::round));
+        return byPool.values().stream().mapToDouble(Double::doubleValue).sum();
     }
 
     /** The keys and values in a compaction's inputs. */

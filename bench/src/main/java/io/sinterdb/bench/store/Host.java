@@ -59,15 +59,18 @@ public final class Host {
         return mib(status(process, "VmHWM"));
     }
 
+    public record NativeThread(Path id, String name) {}
+
     /** The scheduler counts each living thread's time exactly, where it gives a process's in ticks of 10 ms. */
-    public static Map<String, Long> cpuNanosByThread(ProcessHandle process) throws IOException {
-        Map<String, Long> nanos = new HashMap<>();
+    public static Map<NativeThread, Long> cpuNanosByThread(ProcessHandle process) throws IOException {
+        Map<NativeThread, Long> nanos = new HashMap<>();
         try (DirectoryStream<Path> threads =
                 Files.newDirectoryStream(Path.of("/proc", Long.toString(process.pid()), "task"))) {
             for (Path thread : threads) {
                 try {
                     String figures = Files.readString(thread.resolve("schedstat"));
-                    nanos.put(thread.toString(), Long.parseLong(figures.substring(0, figures.indexOf(' '))));
+                    String name = Files.readString(thread.resolve("comm")).strip();
+nanos.put(new NativeThread(thread, name), Long.parseLong(figures.substring(0, figures.indexOf(' '))));
                 } catch (IOException e) {
                     if (Files.exists(thread)) {
                         throw e;

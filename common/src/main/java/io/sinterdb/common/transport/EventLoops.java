@@ -19,6 +19,9 @@ final class EventLoops {
     /** Room for the largest value, and a batch around it. */
     static final int MAX_MESSAGE_BYTES = 64 << 20;
 
+    /** Fixed, since a window that sizes itself costs a ping and its answer for each large message. */
+    static final int FLOW_WINDOW_BYTES = 4 << 20;
+
     private EventLoops() {}
 
     static EventLoopGroup start(String name, int threads) {

@@ -1,5 +1,6 @@
 package io.sinterdb.common.transport;
 
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import com.google.common.net.HostAndPort;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
@@ -36,6 +37,9 @@ public final class GrpcNetwork implements Network, Channels, AutoCloseable {
 
     private static final long RECONNECT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
     private static final long UNUSED_NANOS = TimeUnit.MINUTES.toNanos(2);
+
+    /** A handover's step arrives in one or two system calls. */
+    private static final int MAX_READ_BYTES = 512 << 10;
 
     private final ChannelCredentials credentials;
     // A thread of its own, so that warm-up blocks do not arrive on a thread that answers reads.
@@ -138,6 +142,8 @@ public final class GrpcNetwork implements Network, Channels, AutoCloseable {
                     .eventLoopGroup(loops)
                     .channelType(EventLoops.socketType())
                     .withOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, 3_000)
+                    .withOption(ChannelOption.RECVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, MAX_READ_BYTES))
+                    .flowControlWindow(EventLoops.FLOW_WINDOW_BYTES)
                     .directExecutor()
                     .disableRetry()
                     .maxInboundMessageSize(EventLoops.MAX_MESSAGE_BYTES)

@@ -26,7 +26,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A server's gRPC port. It binds first, so that the role knows its address, and opens once the role has routes. */
 public final class GrpcServer implements AutoCloseable {
-    private static final int FLOW_WINDOW_BYTES = 4 << 20;
     private static final int MAX_CALLS_PER_CONNECTION = 10_000;
 
     private final EventLoopGroup loops;
@@ -48,7 +47,7 @@ public final class GrpcServer implements AutoCloseable {
                 .directExecutor()
                 .maxInboundMessageSize(EventLoops.MAX_MESSAGE_BYTES)
                 .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
-                .flowControlWindow(FLOW_WINDOW_BYTES)
+                .flowControlWindow(EventLoops.FLOW_WINDOW_BYTES)
                 .keepAliveTime(30, TimeUnit.SECONDS)
                 .permitKeepAliveTime(1, TimeUnit.SECONDS)
                 .permitKeepAliveWithoutCalls(true)
