@@ -5,6 +5,7 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.common.merge.CompactionFilters;
 import io.sinterdb.common.rpc.Routes;
 import io.sinterdb.common.runtime.Environment;
@@ -49,7 +50,7 @@ public final class CompactionServer implements Server {
         long memoryBytes = settings.get(CompactionSettings.WARMUP_MEMORY).orElse(runtime.maxMemory() / 5 * 2);
         this.context = context;
         this.loop = environment.pool("slices", 1);
-        this.memory = new OutputMemory(memoryBytes, environment::nanoTime);
+        this.memory = new OutputMemory(new PagePool(), memoryBytes, environment::nanoTime);
         SliceRun.Tools tools = new SliceRun.Tools(
                 environment,
                 environment.pool("merge", slots),

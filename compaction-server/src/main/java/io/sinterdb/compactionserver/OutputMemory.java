@@ -2,11 +2,12 @@ package io.sinterdb.compactionserver;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import com.google.protobuf.ByteString;
+import io.sinterdb.common.memory.PagePool;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.LongSupplier;
 
 /**
@@ -14,65 +15,52 @@ import java.util.function.LongSupplier;
  * goes, and its handover reads from storage instead. Thread-safe.
  */
 final class OutputMemory {
-    /** What the heap spends on a block beyond its bytes. */
+    /** What the heap spends on finding a block. */
     private static final int BLOCK_OVERHEAD_BYTES = 56;
     /** Keeps an answer within what one message may hold. Blocks beyond it are answered as not held. */
     private static final int MAX_FETCH_BYTES = 24 << 20;
 
-    private static final class HeldFile {
-        final List<ByteString> blocks = new ArrayList<>();
+    /** The books on one file. Its bytes are copied under its own lock, so that merges do not wait for each other. */
+    private static final class Account {
+        final HeldFile file;
+        int blocks;
         long bytes;
         long lastUsed;
+
+        Account(HeldFile file) {
+            this.file = file;
+        }
     }
 
+    private final PagePool pool;
     private final long capacity;
     private final LongSupplier nanoTime;
 
     @GuardedBy("this")
-    private final Map<String, HeldFile> files = new LinkedHashMap<>();
+    private final Map<String, Account> accounts = new LinkedHashMap<>();
 
     @GuardedBy("this")
     private long bytes;
 
-    OutputMemory(long capacity, LongSupplier nanoTime) {
+    OutputMemory(PagePool pool, long capacity, LongSupplier nanoTime) {
+        this.pool = pool;
         this.capacity = capacity;
         this.nanoTime = nanoTime;
     }
 
     /** Takes a file's blocks in order. Of a file larger than the whole memory, it keeps the start. */
     void add(String name, int index, byte[] stored, int length) {
-        long weight = (long) length + BLOCK_OVERHEAD_BYTES;
-        if (weight > capacity) {
-            return;
-        }
-        ByteString block = ByteString.copyFrom(stored, 0, length);
-        synchronized (this) {
-            HeldFile file = index == 0 ? files.computeIfAbsent(name, unused -> new HeldFile()) : files.get(name);
-            if (file == null || file.blocks.size() != index || file.bytes + weight > capacity) {
-                return;
-            }
-            for (Iterator<HeldFile> oldest = files.values().iterator(); bytes + weight > capacity; ) {
-                HeldFile victim = oldest.next();
-                if (!victim.equals(file)) {
-                    bytes -= victim.bytes;
-                    oldest.remove();
-                }
-            }
-            file.blocks.add(block);
-            file.bytes += weight;
-            file.lastUsed = nanoTime.getAsLong();
-            bytes += weight;
-        }
+        reserve(name, index, (long) length + BLOCK_OVERHEAD_BYTES).ifPresent(file -> file.append(stored, length));
     }
 
     /** Returns one block for each index, empty if it is not held. */
-    synchronized List<ByteString> fetch(String name, List<Integer> indexes) {
-        HeldFile file = files.getOrDefault(name, new HeldFile());
-        file.lastUsed = nanoTime.getAsLong();
+    List<ByteString> fetch(String name, List<Integer> indexes) {
+        Optional<HeldFile> file = use(name);
         List<ByteString> blocks = new ArrayList<>(indexes.size());
         long total = 0;
         for (int index : indexes) {
-            ByteString block = index >= 0 && index < file.blocks.size() ? file.blocks.get(index) : ByteString.EMPTY;
+            ByteString block =
+                    file.isPresent() && total <= MAX_FETCH_BYTES ? file.get().block(index) : ByteString.EMPTY;
             total += block.size();
             blocks.add(total <= MAX_FETCH_BYTES ? block : ByteString.EMPTY);
         }
@@ -80,14 +68,17 @@ final class OutputMemory {
     }
 
     synchronized void release(String name) {
-        HeldFile file = files.remove(name);
-        bytes -= file == null ? 0 : file.bytes;
+        Account account = accounts.remove(name);
+        if (account != null) {
+            bytes -= account.bytes;
+            account.file.free();
+        }
     }
 
     /** Drops files that nobody came for, as when their job was abandoned or their owner died. */
     synchronized void releaseUnusedFor(long nanos) {
         long now = nanoTime.getAsLong();
-        files.entrySet().stream()
+        accounts.entrySet().stream()
                 .filter(file -> now - file.getValue().lastUsed > nanos)
                 .map(Map.Entry::getKey)
                 .toList()
@@ -96,5 +87,34 @@ final class OutputMemory {
 
     synchronized long bytes() {
         return bytes;
+    }
+
+    private synchronized Optional<HeldFile> reserve(String name, int index, long weight) {
+        if (index == 0) {
+            accounts.computeIfAbsent(name, unused -> new Account(new HeldFile(pool))).lastUsed = nanoTime.getAsLong();
+        }
+        Account account = accounts.get(name);
+        if (account == null || account.blocks != index || account.bytes + weight > capacity) {
+            return Optional.empty();
+        }
+        while (bytes + weight > capacity) {
+            release(accounts.keySet().stream()
+                    .filter(oldest -> !oldest.equals(name))
+                    .findFirst()
+                    .orElseThrow());
+        }
+        account.blocks++;
+        account.bytes += weight;
+        bytes += weight;
+        return use(name);
+    }
+
+    private synchronized Optional<HeldFile> use(String name) {
+        Account account = accounts.get(name);
+        if (account == null) {
+            return Optional.empty();
+        }
+        account.lastUsed = nanoTime.getAsLong();
+        return Optional.of(account.file);
     }
 }

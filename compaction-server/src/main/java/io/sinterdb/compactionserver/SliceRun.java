@@ -59,7 +59,8 @@ final class SliceRun {
         this.job = job;
         this.listener = listener;
         this.pace = pace;
-        this.merge = new Merge(tools.objects, job, slice, tools.environment, this::keep, tools.filters, Merge.AMPLE_READ_BYTES);
+        this.merge = new Merge(
+                tools.objects, job, slice, tools.environment, this::keep, tools.filters, Merge.AMPLE_READ_BYTES);
         this.pacer = new Pacer(tools.environment);
         this.lastStepBegan = tools.environment.nanoTime();
     }

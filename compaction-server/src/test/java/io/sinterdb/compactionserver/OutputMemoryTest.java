@@ -3,8 +3,10 @@ package io.sinterdb.compactionserver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import io.sinterdb.common.memory.PagePool;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class OutputMemoryTest {
@@ -12,7 +14,8 @@ class OutputMemoryTest {
     private static final int CAPACITY = 5_500;
 
     private long now;
-    private final OutputMemory memory = new OutputMemory(CAPACITY, () -> now);
+    private final PagePool pool = new PagePool();
+    private final OutputMemory memory = new OutputMemory(pool, CAPACITY, () -> now);
 
     @Test
     void theOldestFileMakesRoom() {
@@ -53,7 +56,29 @@ class OutputMemoryTest {
         memory.releaseUnusedFor(50);
 
         assertThat(memory.bytes()).isBetween((long) BLOCK_BYTES, 2L * BLOCK_BYTES - 1);
+        assertThat(pool.usedBytes()).isEqualTo(PagePool.PAGE_BYTES);
         assertThat(sizes("in use", 0)).containsExactly(BLOCK_BYTES);
+    }
+
+    @Test
+    void blocksComeBackWholeAndOutliveTheirPages() {
+        List<ByteString> written = IntStream.range(0, 40)
+                .mapToObj(index -> ByteString.copyFromUtf8(("<" + index + ">").repeat(index % 30 + 1)))
+                .toList();
+        for (int index = 0; index < written.size(); index++) {
+            memory.add(
+                    "file",
+                    index,
+                    written.get(index).toByteArray(),
+                    written.get(index).size());
+        }
+
+        List<ByteString> fetched =
+                memory.fetch("file", IntStream.range(0, 40).boxed().toList());
+        write("next", 5);
+
+        assertThat(sizes("file", 0)).containsExactly(0);
+        assertThat(fetched).isEqualTo(written);
     }
 
     @Test

@@ -1,7 +1,6 @@
 package io.sinterdb.bench.handover;
 
 import com.google.common.collect.Maps;
-import java.util.TreeMap;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.sinterdb.bench.store.Host;
 import io.sinterdb.bench.store.Rows;
@@ -12,6 +11,7 @@ import io.sinterdb.common.settings.TableSettings;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 
 /**
@@ -73,10 +73,14 @@ final class Subject implements AutoCloseable {
         Map<Host.NativeThread, Long> before = Host.cpuNanosByThread(store.regionServer());
         store.compact();
         Map<String, Double> byPool = new TreeMap<>();
-        Host.cpuNanosByThread(store.regionServer()).forEach((thread, nanos) -> byPool.merge(
-                thread.name().replaceAll("[-#]\\d+$", ""), (nanos - before.getOrDefault(thread, 0L)) / 1e6, Double::sum));
-        System.err.printf("%s, the region server's ms by thread: %s%n", mode,
-                Maps.transformValues(Maps.filterValues(byPool, millis -> millis >= 1), Math::round));
+        Host.cpuNanosByThread(store.regionServer())
+                .forEach((thread, nanos) -> byPool.merge(
+                        thread.name().replaceAll("[-#]\\d+$", ""),
+                        (nanos - before.getOrDefault(thread, 0L)) / 1e6,
+                        Double::sum));
+        System.err.printf(
+                "%s, the region server's ms by thread: %s%n",
+                mode, Maps.transformValues(Maps.filterValues(byPool, millis -> millis >= 1), Math::round));
         return byPool.values().stream().mapToDouble(Double::doubleValue).sum();
     }
 

@@ -25,6 +25,9 @@ record Timeline(List<Slice> slices, int began, int ended) {
     static final Duration SLICE = Duration.ofMillis(200);
     static final int SLICES_PER_SECOND = 5;
 
+    /** Far more than any takes. A stalled one would dilute its own effect on reads, and pass. */
+    private static final Duration LONGEST_COMPACTION = Duration.ofSeconds(60);
+
     /** Latencies are in microseconds. */
     record Slice(Histogram gets, Histogram scans, long misses, Store.CacheUse cache) {
         long reads() {
@@ -53,6 +56,9 @@ record Timeline(List<Slice> slices, int began, int ended) {
             });
             while (!compaction.isDone()) {
                 sampler.sample();
+                if (sampler.slices.size() - began > LONGEST_COMPACTION.toSeconds() * SLICES_PER_SECOND) {
+                    throw new IOException("a compaction has not ended after " + LONGEST_COMPACTION.toSeconds() + " s");
+                }
             }
             compaction.get();
             int ended = sampler.slices.size();
@@ -72,6 +78,14 @@ record Timeline(List<Slice> slices, int began, int ended) {
     /** The merge, the handover, and the second after, in which a cold cache hurts most. */
     List<Slice> through() {
         return slices.subList(began, ended + SLICES_PER_SECOND);
+    }
+
+    /** The part of {@link #through} in which the region server has work to do: from the first warmed block on. */
+    List<Slice> fromHandover() {
+        long before = slices.get(began - 1).cache().warmedBytes();
+        return through().stream()
+                .dropWhile(slice -> slice.cache().warmedBytes() == before)
+                .toList();
     }
 
     List<Slice> fromCompaction() {

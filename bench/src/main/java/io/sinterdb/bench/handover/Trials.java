@@ -88,6 +88,13 @@ final class Trials {
             compareLatency(report, mode, "gets", Timeline.Slice::gets);
             compareLatency(report, mode, "scans", Timeline.Slice::scans);
         });
+        // Until then the region server only waits, and whatever reads lose is lost on the client's core.
+        report.compare(
+                name(Mode.HANDOVER, "gets' mean ms, after the merge"),
+                samples(Mode.HANDOVER, round -> mean(round.fromHandover(), Timeline.Slice::gets)),
+                "quiet",
+                quiet(Mode.HANDOVER, slices -> mean(slices, Timeline.Slice::gets)),
+                Target.NONE);
     }
 
     /** For a cache that holds part of the data. */
@@ -123,29 +130,28 @@ final class Trials {
 
     private void compareLatency(Report report, Mode mode, String reads, Function<Timeline.Slice, Histogram> kind) {
         compareWithQuiet(report, mode, reads + "' p99 ms", slices -> p99(Timeline.sum(slices, kind)), 1.2);
-        compareWithQuiet(
-                report,
-                mode,
-                reads + "' mean ms",
-                slices -> Timeline.sum(slices, kind).getMean() / 1e3,
-                1.05);
+        compareWithQuiet(report, mode, reads + "' mean ms", slices -> mean(slices, kind), 1.05);
+    }
+
+    private void compareWithQuiet(
+            Report report, Mode mode, String measure, ToDoubleFunction<List<Timeline.Slice>> figure, double bound) {
+        report.compare(
+                name(mode, measure),
+                samples(mode, round -> figure.applyAsDouble(round.through())),
+                "quiet",
+                quiet(mode, figure),
+                targetOf(mode, bound));
     }
 
     /** Quiet is the same in every mode. Taking all of a store's spells keeps one noisy spell from passing a target. */
-    private void compareWithQuiet(
-            Report report, Mode mode, String measure, ToDoubleFunction<List<Timeline.Slice>> figure, double bound) {
+    private Samples quiet(Mode mode, ToDoubleFunction<List<Timeline.Slice>> figure) {
         Samples quiet = new Samples();
         timelines.forEach((other, rounds) -> {
             if (Objects.equals(subjects.get(other), subjects.get(mode))) {
                 rounds.forEach(round -> quiet.add(figure.applyAsDouble(round.quiet())));
             }
         });
-        report.compare(
-                name(mode, measure),
-                samples(mode, round -> figure.applyAsDouble(round.through())),
-                "quiet",
-                quiet,
-                targetOf(mode, bound));
+        return quiet;
     }
 
     private Samples samples(Mode mode, ToDoubleFunction<Timeline> figure) {
@@ -161,6 +167,10 @@ final class Trials {
     /** The other modes are there for comparison. */
     private static Target targetOf(Mode mode, double bound) {
         return mode == Mode.HANDOVER ? Target.atMost(bound) : Target.NONE;
+    }
+
+    private static double mean(List<Timeline.Slice> slices, Function<Timeline.Slice, Histogram> kind) {
+        return Timeline.sum(slices, kind).getMean() / 1e3;
     }
 
     private static double p99(Histogram micros) {

@@ -55,7 +55,13 @@ final class SinterContender implements Contender {
         List<FileRef> outputs = new ArrayList<>();
         long start = System.nanoTime();
         try (Merge merge = new Merge(
-                storage.objects(), job, KeyRange.ALL, environment, BlockListener.NONE, CompactionFilters.NONE, Merge.AMPLE_READ_BYTES)) {
+                storage.objects(),
+                job,
+                KeyRange.ALL,
+                environment,
+                BlockListener.NONE,
+                CompactionFilters.NONE,
+                Merge.AMPLE_READ_BYTES)) {
             while (!merge.isDone()) {
                 merge.step().filter(Piece::hasFile).ifPresent(piece -> outputs.add(piece.getFile()));
             }

@@ -2,8 +2,8 @@ package io.sinterdb.bench.micro;
 
 import com.google.protobuf.ByteString;
 import io.sinterdb.bench.store.Rows;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.proto.internal.LogRecord;
-import io.sinterdb.regionserver.memory.PagePool;
 import io.sinterdb.regionserver.memtable.Memtable;
 import io.sinterdb.regionserver.memtable.MemtableBudget;
 import java.util.SplittableRandom;

@@ -51,7 +51,7 @@ final class Pool {
             Samples one = new Samples();
             Samples two = new Samples();
             // The rounds below zero let the servers compile their code.
-            for (int round = -2; round < rounds; round++) {
+            for (int round = -3; round < rounds; round++) {
                 double alone = speed(admin, "one", rows);
                 double together = speed(admin, "two", rows);
                 System.err.printf("One server: %.0f MB/s; two: %.0f MB/s%n", alone, together);

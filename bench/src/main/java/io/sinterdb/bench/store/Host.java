@@ -2,15 +2,15 @@ package io.sinterdb.bench.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.nio.file.DirectoryStream;
-import java.util.HashMap;
-import java.util.Map;
 import com.google.common.base.Splitter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -70,7 +70,8 @@ public final class Host {
                 try {
                     String figures = Files.readString(thread.resolve("schedstat"));
                     String name = Files.readString(thread.resolve("comm")).strip();
-nanos.put(new NativeThread(thread, name), Long.parseLong(figures.substring(0, figures.indexOf(' '))));
+                    nanos.put(
+                            new NativeThread(thread, name), Long.parseLong(figures.substring(0, figures.indexOf(' '))));
                 } catch (IOException e) {
                     if (Files.exists(thread)) {
                         throw e;

@@ -49,6 +49,7 @@ public final class ChildJvm {
                 "-XX:+ExplicitGCInvokesConcurrent",
                 "-XX:-G1UseAdaptiveIHOP",
                 "-XX:InitiatingHeapOccupancyPercent=90",
+                "-XX:MaxTenuringThreshold=2",
                 "-XX:+UnlockExperimentalVMOptions",
                 "-XX:G1ExpandByPercentOfAvailable=0",
                 "-XX:MaxInlineLevel=6",

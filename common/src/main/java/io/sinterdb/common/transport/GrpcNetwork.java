@@ -1,6 +1,5 @@
 package io.sinterdb.common.transport;
 
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import com.google.common.net.HostAndPort;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
@@ -15,6 +14,7 @@ import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.MetadataUtils;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.sinterdb.common.rpc.Network;
@@ -142,7 +142,8 @@ public final class GrpcNetwork implements Network, Channels, AutoCloseable {
                     .eventLoopGroup(loops)
                     .channelType(EventLoops.socketType())
                     .withOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, 3_000)
-                    .withOption(ChannelOption.RECVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, MAX_READ_BYTES))
+                    .withOption(
+                            ChannelOption.RECVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, MAX_READ_BYTES))
                     .flowControlWindow(EventLoops.FLOW_WINDOW_BYTES)
                     .directExecutor()
                     .disableRetry()

@@ -1,10 +1,10 @@
 package io.sinterdb.regionserver.cache;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.sinterdb.common.memory.Arena;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.common.sorted.Block;
 import io.sinterdb.common.sorted.BlockBuffer;
-import io.sinterdb.regionserver.memory.Arena;
-import io.sinterdb.regionserver.memory.PagePool;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 

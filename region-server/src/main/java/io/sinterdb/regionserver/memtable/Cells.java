@@ -1,8 +1,8 @@
 package io.sinterdb.regionserver.memtable;
 
 import com.google.protobuf.ByteString;
-import io.sinterdb.regionserver.memory.Arena;
-import io.sinterdb.regionserver.memory.PagePool;
+import io.sinterdb.common.memory.Arena;
+import io.sinterdb.common.memory.PagePool;
 import org.jspecify.annotations.Nullable;
 
 /**

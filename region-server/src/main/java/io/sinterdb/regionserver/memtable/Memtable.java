@@ -2,11 +2,11 @@ package io.sinterdb.regionserver.memtable;
 
 import com.google.protobuf.ByteString;
 import io.sinterdb.common.key.KeyRange;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.common.sorted.RangeTombstone;
 import io.sinterdb.common.sorted.RangeTombstones;
 import io.sinterdb.common.sorted.SortedFileWriter;
 import io.sinterdb.proto.internal.LogRecord;
-import io.sinterdb.regionserver.memory.PagePool;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;

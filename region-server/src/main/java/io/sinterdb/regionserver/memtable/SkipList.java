@@ -1,7 +1,7 @@
 package io.sinterdb.regionserver.memtable;
 
-import io.sinterdb.regionserver.memory.Arena;
-import io.sinterdb.regionserver.memory.PagePool;
+import io.sinterdb.common.memory.Arena;
+import io.sinterdb.common.memory.PagePool;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,7 @@
 package io.sinterdb.regionserver.region;
 
 import io.sinterdb.common.manifest.ManifestStore;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.common.runtime.Environment;
 import io.sinterdb.common.server.ServerContext;
 import io.sinterdb.common.settings.RegionServerSettings;
@@ -9,7 +10,6 @@ import io.sinterdb.proto.internal.ServerCounters;
 import io.sinterdb.regionserver.cache.BlockCache;
 import io.sinterdb.regionserver.cache.OpenFiles;
 import io.sinterdb.regionserver.cache.WarmingShare;
-import io.sinterdb.regionserver.memory.PagePool;
 import io.sinterdb.regionserver.memtable.Memtable;
 import io.sinterdb.regionserver.memtable.MemtableBudget;
 import io.sinterdb.regionserver.metrics.Counters;

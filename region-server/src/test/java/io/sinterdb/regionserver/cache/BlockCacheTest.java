@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import io.sinterdb.common.memory.PagePool;
 import io.sinterdb.common.runtime.Futures;
 import io.sinterdb.common.sorted.Block;
 import io.sinterdb.common.sorted.BlockBuffer;
@@ -16,7 +17,6 @@ import io.sinterdb.common.storage.ObjectStore;
 import io.sinterdb.common.testing.Seeds;
 import io.sinterdb.proto.internal.FileRef;
 import io.sinterdb.proto.internal.OutputOptions;
-import io.sinterdb.regionserver.memory.PagePool;
 import io.sinterdb.regionserver.metrics.Counters;
 import java.io.IOException;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
-package io.sinterdb.regionserver.memory;
+package io.sinterdb.common.memory;
 
-import static io.sinterdb.regionserver.memory.PagePool.PAGE_BYTES;
-import static io.sinterdb.regionserver.memory.PagePool.PAGE_SHIFT;
+import static io.sinterdb.common.memory.PagePool.PAGE_BYTES;
+import static io.sinterdb.common.memory.PagePool.PAGE_SHIFT;
 
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;

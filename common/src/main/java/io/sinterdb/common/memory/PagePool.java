@@ -1,4 +1,4 @@
-package io.sinterdb.regionserver.memory;
+package io.sinterdb.common.memory;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.nio.ByteBuffer;

@@ -1,4 +1,4 @@
-package io.sinterdb.regionserver.memory;
+package io.sinterdb.common.memory;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
