@@ -11,8 +11,6 @@ import io.sinterdb.proto.internal.JobNews;
 import io.sinterdb.proto.internal.JobNews.Verdict;
 import io.sinterdb.proto.internal.SchedulerMemory;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -43,7 +41,7 @@ final class Scheduler {
     private final RateLimit rateLimit;
     private final Map<JobId, TrackedJob> jobs = new LinkedHashMap<>();
     private final Map<String, Pool> pools = new TreeMap<>();
-    private final Map<String, Set<JobId>> urgentLocalByOwner = new HashMap<>();
+    private final LocalMerges localMerges;
     private final Set<JobId> changedJobs = new LinkedHashSet<>();
     private final Set<String> changedWorkers = new LinkedHashSet<>();
     private long nextAttempt;
@@ -53,6 +51,7 @@ final class Scheduler {
     Scheduler(Settings settings, Clock clock, long firstAttempt) {
         this.clock = clock;
         this.patienceMillis = settings.get(CompactionSettings.PATIENCE).toMillis();
+        this.localMerges = new LocalMerges(patienceMillis);
         this.backoffMillis = settings.get(CompactionSettings.BACKOFF).toMillis();
         this.catchUpMillis = settings.get(CompactionSettings.CATCH_UP).toMillis();
         this.rateLimit = settings.get(CompactionSettings.RATE_LIMIT);
@@ -73,7 +72,6 @@ final class Scheduler {
         Pool pool = pool(request.getPool());
         TrackedJob job =
                 known != null ? known : new TrackedJob(request, pool, new Failures(backoffMillis), clock.now());
-        withdrawLocalClaim(job);
         job.update(request, clock.now());
         if (!job.pool.equals(pool)) {
             job.pool.queue.remove(job);
@@ -177,15 +175,10 @@ final class Scheduler {
                 attempt.yielding = true;
             }
         }
-        boolean runs =
-                job.isLocal() ? !givesWay(job, now) : !job.coverage.attempts().isEmpty() || job.coverage.awaitsCommit();
+        boolean runs = job.isLocal()
+                ? localMerges.mayRun(job, now)
+                : !job.coverage.attempts().isEmpty() || job.coverage.awaitsCommit();
         job.phase = obstacle.orElse(runs ? Phase.RUNNING : Phase.WAITING);
-        withdrawLocalClaim(job);
-        if (job.isLocal() && job.isUrgent() && job.phase == Phase.RUNNING) {
-            urgentLocalByOwner
-                    .computeIfAbsent(job.owner(), owner -> new HashSet<>())
-                    .add(job.id);
-        }
         if (!before.isActive()) {
             job.lastServed = now;
         }
@@ -199,6 +192,7 @@ final class Scheduler {
         }
         rates.update(job);
         changedJobs.add(job.id);
+        localMerges.update(job).forEach(this::review);
     }
 
     /** Fills the pool's free slots. */
@@ -276,18 +270,6 @@ final class Scheduler {
             return Optional.of(Phase.DEFERRED);
         }
         return job.failures.isBackingOff(now) ? Optional.of(Phase.BACKING_OFF) : Optional.empty();
-    }
-
-    /** A local job leaves its server to an urgent one there, until its patience runs out. */
-    private boolean givesWay(TrackedJob job, long now) {
-        return !job.isUrgent() && urgentLocalByOwner.containsKey(job.owner()) && now - job.offered < patienceMillis;
-    }
-
-    private void withdrawLocalClaim(TrackedJob job) {
-        urgentLocalByOwner.computeIfPresent(job.owner(), (owner, ids) -> {
-            ids.remove(job.id);
-            return ids.isEmpty() ? null : ids;
-        });
     }
 
     private void forget(TrackedJob job) {

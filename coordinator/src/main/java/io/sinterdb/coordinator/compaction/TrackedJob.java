@@ -114,6 +114,11 @@ final class TrackedJob {
         return offer.getLocal();
     }
 
+    /** How many merges its owner can step at once. */
+    int localThreads() {
+        return Math.max(1, offer.getLocalThreads());
+    }
+
     Urgency urgency() {
         return offer.getUrgencyValue() > coverage.job().getUrgencyValue()
                 ? offer.getUrgency()

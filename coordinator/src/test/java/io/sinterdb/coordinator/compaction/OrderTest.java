@@ -95,6 +95,25 @@ class OrderTest {
     }
 
     @Test
+    void aServerHasFewLocalMergesUnderWayAndStartsTheSmallestNext() {
+        Rig rig = new Rig("compaction.rate-limit", "8MiB");
+        List<Owner> owners = IntStream.range(0, 12)
+                .mapToObj(i -> rig.job("t", (64 - 4 * i) * MIB).local())
+                .toList();
+        assertThat(owners.stream().map(Owner::follow).filter(Verdict.RUNNING::equals))
+                .hasSize(3);
+        rig.eachStep = () -> assertThat(owners.stream()
+                        .filter(owner -> owner.ended == 0 && owner.request.getVerdict() == Verdict.RUNNING))
+                .hasSizeLessThanOrEqualTo(3);
+
+        rig.runUntil(() -> owners.stream().anyMatch(owner -> owner.ended > 0));
+        assertThat(List.of(owners.get(3).follow(), owners.get(11).follow()))
+                .containsExactly(Verdict.QUEUED, Verdict.RUNNING);
+
+        rig.finishAll();
+    }
+
+    @Test
     void tablesShareAPoolEquallyHoweverManyJobsTheyHave() {
         for (int slots : new int[] {1, 4}) {
             Rig rig = new Rig();

@@ -111,6 +111,7 @@ final class JobFollower {
                 .setEpoch(region.epoch())
                 .addAllPieces(pieces)
                 .setLocal(local)
+                .setLocalThreads(merger.threadCount())
                 .setUrgency(owner.pressure() > 0 ? Urgency.URGENCY_URGENT : job.getUrgency())
                 .setPool(settings.get(CompactionSettings.POOL))
                 .setLocalFailure(localFailure)

@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
 public final class LocalMerger {
     private static final Logger LOG = LoggerFactory.getLogger(LocalMerger.class);
 
-    /** In an overload every region merges here at once, so each further merge gets less of this to read into. */
+    /** Each further merge gets less of this to read ahead into. The manager bounds their number. */
     private static final int READ_BUDGET_BYTES = 16 << 20;
 
     /** Hears of a merge's progress, on a merging thread. */
@@ -43,6 +43,7 @@ public final class LocalMerger {
     }
 
     private final Resources resources;
+    private final int threadCount;
     private final Executor threads;
     private final CompactionFilters filters;
     private final AtomicInteger openMerges = new AtomicInteger();
@@ -54,8 +55,13 @@ public final class LocalMerger {
     public LocalMerger(Resources resources) {
         Settings settings = resources.context().settings();
         this.resources = resources;
-        this.threads = resources.environment().pool("merge", settings.get(RegionServerSettings.LOCAL_MERGE_THREADS));
+        this.threadCount = settings.get(RegionServerSettings.LOCAL_MERGE_THREADS);
+        this.threads = resources.environment().pool("merge", threadCount);
         this.filters = CompactionFilters.load(settings);
+    }
+
+    int threadCount() {
+        return threadCount;
     }
 
     /** Starts merging the given parts of a job, in order. */
