@@ -88,7 +88,7 @@ final class Trials {
             compareLatency(report, mode, "gets", Timeline.Slice::gets);
             compareLatency(report, mode, "scans", Timeline.Slice::scans);
         });
-        // Until then the region server only waits, and whatever reads lose is lost on the client's core.
+        // The merge shares the client's core, which a compaction server's own machine would spare it.
         report.compare(
                 name(Mode.HANDOVER, "gets' mean ms, after the merge"),
                 samples(Mode.HANDOVER, round -> mean(round.fromHandover(), Timeline.Slice::gets)),

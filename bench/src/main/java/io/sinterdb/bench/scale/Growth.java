@@ -29,7 +29,8 @@ import java.util.stream.IntStream;
 
 /** The same work on a table, and on one of ten times its size, in turn on one region server. */
 final class Growth {
-    record Size(int records, int regions) {}
+    /** Only a step that lasts some tenths of a second can be timed, so a table of few rows needs more gets for each. */
+    record Size(int records, int regions, int gets) {}
 
     /** Ten, and a fifth more for the noise between two runs. */
     private static final Report.Target TENFOLD = Report.Target.atMost(12);
@@ -83,7 +84,7 @@ final class Growth {
                 write(table);
             });
             time("flush and compact", () -> client.admin().compact(table.name()));
-            time("get a tenth", () -> getATenth(table.async()));
+            time("get", () -> get(table.async()));
             time("scan", () -> scan(table));
             client.admin().dropTable(table.name());
         }
@@ -97,9 +98,9 @@ final class Growth {
             }
         }
 
-        private void getATenth(AsyncTable table) {
+        private void get(AsyncTable table) {
             Queue<CompletableFuture<byte[]>> sent = new ArrayDeque<>();
-            for (int i = 0; i < size.records() / 10; i++) {
+            for (int i = 0; i < size.gets(); i++) {
                 sent.add(table.get(scatteredKey(i)).thenApply(Optional::orElseThrow));
                 if (sent.size() == IN_FLIGHT) {
                     sent.remove().join();

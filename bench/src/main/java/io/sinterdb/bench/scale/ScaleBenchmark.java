@@ -54,13 +54,16 @@ public final class ScaleBenchmark extends Benchmark {
                 case LAUNCH -> new Launch(checkout(), directory).measure(rounds, report);
                 case POOL -> Pool.measure(directory, new Rows(records), rounds, report);
                 case DATA ->
-                    new Growth("data", new Growth.Size(records / 10, 1), new Growth.Size(records, 1))
+                    new Growth(
+                                    "data",
+                                    new Growth.Size(records / 10, 1, records / 100),
+                                    new Growth.Size(records, 1, records / 10))
                             .measure(directory, rounds, report);
                 case REGIONS ->
                     new Growth(
                                     "regions",
-                                    new Growth.Size(10 * regions, regions / 10),
-                                    new Growth.Size(100 * regions, regions))
+                                    new Growth.Size(10 * regions, regions / 10, 40 * regions),
+                                    new Growth.Size(100 * regions, regions, 400 * regions))
                             .measure(directory, rounds, report);
                 case OVERLOAD -> new Overload(Duration.ofMinutes(minutes)).measure(directory, report);
             }

@@ -27,7 +27,7 @@ public final class BlockCache {
 
     private static final long NO_FILE = -1;
 
-    /** A place in Caffeine. It is named for the block that first took it, and may be {@linkplain #seatInPlaceOf inherited}. */
+    /** A place in Caffeine. It is named for the block that first took it, and may be inherited. */
     record Seat(long file, long block) {}
 
     private final PagePool pool;
