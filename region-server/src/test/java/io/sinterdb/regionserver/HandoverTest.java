@@ -72,12 +72,14 @@ class HandoverTest {
             List<Map.Entry<String, String>> all = IntStream.range(0, 4_000)
                     .mapToObj(i -> Map.entry(key(i), VALUE + i))
                     .toList();
+            long misses = engine.counters().getCacheMisses();
             assertThat(engine.missesOf(IntStream.range(0, 4_000))).isZero();
             assertThat(Engine.entries(engine.region.scan(StartScan.getDefaultInstance())))
                     .isEqualTo(all);
             assertThat(Engine.entries(engine.region.scan(
                             StartScan.newBuilder().setReverse(true).build())))
                     .isEqualTo(Lists.reverse(all));
+            assertThat(engine.counters().getCacheMisses()).isEqualTo(misses);
 
             engine.crashAndRecover(new Random(Seeds.next()));
             engine.region.collect();

@@ -45,6 +45,9 @@ final class Trial implements AutoCloseable {
      */
     record Costs(double writes, double runs, double space, double maxSpace, double temporary) {}
 
+    /** Just above what a memtable adds to an entry. Any more, and the planner expects larger flushes than it gets. */
+    private static final long MEMTABLE_BYTES_PER_ENTRY = 77;
+
     final AtomicLong nowMillis = new AtomicLong(Duration.ofDays(20_480).toMillis());
     final Set<String> opened = ConcurrentHashMap.newKeySet();
     final LongAccumulator mostJobs = new LongAccumulator(Math::max, 0);
@@ -64,7 +67,7 @@ final class Trial implements AutoCloseable {
                 "compaction.policy",
                 policy,
                 "memtable.size",
-                (Writes.FLUSH_BYTES + 165L * Writes.ENTRIES_PER_FLUSH) + "B",
+                (Writes.FLUSH_BYTES + MEMTABLE_BYTES_PER_ENTRY * Writes.ENTRIES_PER_FLUSH) + "B",
                 "file.target-size",
                 Writes.FLUSH_BYTES + "B",
                 "block.size",

@@ -9,6 +9,7 @@ import io.sinterdb.common.sorted.SortedFile;
 import io.sinterdb.regionserver.cache.Access;
 import io.sinterdb.regionserver.cache.MarkedBlock;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -86,9 +87,15 @@ final class LaneCursor implements Cursor {
         return reverse ? firstRange().endsAfter(key) : Keys.compare(firstRange().start(), key) <= 0;
     }
 
+    /** A frontier lies just after a block's last key. The next block has nothing below it, and is not cached yet. */
     static int lastBlockOf(SortedFile sorted, KeyRange bounds) {
+        byte[] end = bounds.end();
+        if (end.length == 0) {
+            return sorted.blockCount() - 1;
+        }
+        boolean isSuccessor = end[end.length - 1] == 0;
         return Math.min(
-                sorted.blockCount() - 1, bounds.end().length == 0 ? Integer.MAX_VALUE : sorted.findBlock(bounds.end()));
+                sorted.blockCount() - 1, sorted.findBlock(isSuccessor ? Arrays.copyOf(end, end.length - 1) : end));
     }
 
     private boolean startNextFile(Access access) throws IOException {
