@@ -29,7 +29,7 @@ public final class ChildJvm {
 
     /** For servers that do little: they start sooner, and leave the processor to the others. */
     public static List<String> light(long heapMib) {
-        return java(heapMib, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1");
+        return compilingLate(java(heapMib, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"));
     }
 
     public static List<String> ofRegionServer(Settings settings, int servers) {
@@ -60,7 +60,7 @@ public final class ChildJvm {
 
     public static List<String> ofCompactionServer(int servers) {
         long heap = Math.max(256 * MIB, Math.min(2048 * MIB, memoryBytes() / (4L * servers + 4)));
-        return java(heap / MIB, "-XX:+UseSerialGC");
+        return compilingLate(java(heap / MIB, "-XX:+UseSerialGC"));
     }
 
     /** A fair share of the machine, up to 2 GiB, or more if the sizes that were given need it. */
@@ -74,6 +74,18 @@ public final class ChildJvm {
             needed = Math.max(needed, 2 * settings.get(TableSettings.MEMTABLE_SIZE) / AUTO_MEMTABLES);
         }
         return Math.max((long) needed, Math.min(2048 * MIB, fairShare));
+    }
+
+    /** Otherwise a fifth of a start goes on compiling code that only the start runs. The user's options stay last. */
+    private static List<String> compilingLate(List<String> java) {
+        List<String> command = new ArrayList<>(java);
+        command.addAll(
+                1,
+                List.of(
+                        "-XX:Tier3InvocationThreshold=2000",
+                        "-XX:Tier3MinInvocationThreshold=1000",
+                        "-XX:Tier3CompileThreshold=10000"));
+        return command;
     }
 
     private static List<String> java(long heapMib, String... options) {
